@@ -1,0 +1,1 @@
+"""Being here puts this folder, and so `support`, on the import path."""
