@@ -1,0 +1,78 @@
+"""What takes a robot to the meeting point."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+from sdop_ros.diagnosis import Diagnosis
+from sdop_ros.geometry import Array, Ball, Pose
+from sdop_ros.motion.base import Base, Command
+
+
+class Place(str, Enum):
+    """How a robot stands with respect to its place at the meeting point."""
+
+    AWAY = "away"
+    PARKED = "parked"
+    DISPLACED = "displaced"
+    """Parked as near as an obstacle allows."""
+    BLOCKED = "blocked"
+    """Unable to get through."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class DriverSetup:
+    name: str
+    base: Base
+    dimension: int
+    period: float
+    """Seconds between commands."""
+    tolerance: float
+    """How near the meeting point the fleet must come."""
+    clearance: float
+    """The gap to keep between the body and anything else."""
+    delay: float
+    """How old a beacon is known to be when it arrives."""
+    radii: Mapping[str, float]
+    """The radius of every robot in the fleet that has a body, in the scenario's order."""
+
+
+class Driver(ABC):
+    """Turns a goal into commands. Every `now` is on the robot's own clock.
+
+    A beacon is a table of numbers that robots with a body send to each other for safety,
+    whatever the protocol's links are doing. It never reaches the protocol.
+    """
+
+    def __init__(self, setup: DriverSetup) -> None:
+        self.setup = setup
+        self.place = Place.AWAY
+
+    @abstractmethod
+    def drive(self, now: float, pose: Pose, goal: Array) -> Command:
+        """The next command toward this robot's place at `goal`, its estimate."""
+
+    def halt(self) -> None:  # noqa: B027
+        """Note that the robot was commanded zero in place of a call to `drive`."""
+
+    def see(self, now: float, origin: Array, points: Array, *, too_close: bool) -> None:  # noqa: B027
+        """Take one scan's returns in the fleet's frame, seen from `origin`.
+
+        `too_close` says that some beam met an object too near to measure.
+        """
+
+    def beacon(self, now: float, pose: Pose) -> Array | None:
+        """What to tell the other robots with a body, as a 2-D array of finite numbers."""
+        return None
+
+    def hear(self, now: float, sender: str, beacon: Array) -> bool:
+        """Take another robot's beacon, a finite 2-D array. Return False if it is malformed."""
+        return True
+
+    def others(self, now: float) -> Sequence[Ball]:
+        """Discs that hold the other robots, so that they are not taken for objects."""
+        return ()
+
+    def diagnose(self) -> Diagnosis:
+        return Diagnosis()
