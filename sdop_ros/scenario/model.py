@@ -1,0 +1,177 @@
+"""A loaded scenario. `schema.py` says what each setting means."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from sdop_ros.errors import InputError
+from sdop_ros.geometry import ConvexSet, Pose
+from sdop_ros.motion import Base
+from sdop_ros.network import Graph
+from sdop_ros.protocols import ProtocolSettings
+from sdop_ros.sensing import ScanSensing, Sensing
+
+
+@dataclass(frozen=True, kw_only=True)
+class RosSettings:
+    pose_source: Literal["odom", "odom_from_start", "pose", "amcl", "tf"]
+    pose_topic: str
+    odom_topic: str
+    base_frame: str
+    scan_topic: str
+    cmd_vel_topic: str
+    stamped: bool | None
+    """None matches the base's subscription."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SafetySettings:
+    clearance: float
+    pose_timeout: float
+    scan_timeout: float
+    max_jump: float
+    start_tolerance: float
+    require_scan: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScannerModel:
+    beams: int
+    rate: float
+    field_of_view: float
+    range_min: float
+    range_max: float
+    noise: float
+    noise_share: float
+    noise_beyond: float
+    dropout: float
+    outliers: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Imperfections:
+    lag: float
+    pose_noise: float
+    yaw_noise: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class AgentConfig:
+    """One robot's slice of the scenario: all that its agent is told."""
+
+    name: str
+    start: Pose
+    sensing: Sensing
+    base: Base
+    ros: RosSettings
+    safety: SafetySettings
+    protocol: ProtocolSettings
+    tolerance: float
+    frame: str
+    seed: int
+    loss: float
+    delay: float
+    fleet: Sequence[str]
+    radii: Mapping[str, float]
+    """Of the robots that have a body."""
+
+    @property
+    def dimension(self) -> int:
+        return len(self.start.position)
+
+    @property
+    def needs_scan(self) -> bool:
+        return isinstance(self.sensing, ScanSensing) or self.safety.require_scan
+
+    def rng(self, purpose: str) -> np.random.Generator:
+        """A stream of its own for each robot and purpose, so that no draw disturbs another."""
+        return np.random.default_rng([self.seed, zlib.crc32(f"{self.name}/{purpose}".encode())])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Robot:
+    """A robot's configuration, and the truth about it that only simulators and scoring may read."""
+
+    config: AgentConfig
+    shape: ConvexSet | None
+    region: ConvexSet | None
+    """`shape` grown by the margin."""
+    scanner: ScannerModel | None
+    imperfections: Imperfections
+
+    @property
+    def name(self) -> str:
+        return self.config.name
+
+    @property
+    def solid(self) -> ConvexSet | None:
+        """The shape, if it is an object in the world and not just a patch of floor."""
+        return self.shape if isinstance(self.config.sensing, ScanSensing) else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    name: str
+    duration: float
+    tolerance: float
+    seed: int
+    frame: str
+    protocol: ProtocolSettings
+    graph: Graph
+    obstacles: tuple[ConvexSet, ...]
+    robots: tuple[Robot, ...]
+    warnings: tuple[str, ...]
+    """What the loader accepted, but perhaps not as the author meant it."""
+    document: Mapping[str, Any]
+    """The file's content with its defaults filled in."""
+    source: bytes
+    """A scenario file that loads as this scenario."""
+
+    @property
+    def dimension(self) -> int:
+        return self.robots[0].config.dimension
+
+    @property
+    def names(self) -> Sequence[str]:
+        return self.graph.names
+
+    @property
+    def solids(self) -> tuple[ConvexSet, ...]:
+        objects = (robot.solid for robot in self.robots if robot.solid is not None)
+        return (*objects, *self.obstacles)
+
+    @property
+    def regions(self) -> tuple[ConvexSet, ...] | None:
+        """Every robot's true region, or None if the file leaves one out."""
+        known = tuple(robot.region for robot in self.robots if robot.region is not None)
+        return known if len(known) == len(self.robots) else None
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for two files that mean the same to the agents, however they are written."""
+        robots = [
+            {**entry, "region": None} if entry["sensing"]["type"] == "scan" else entry
+            for entry in self.document["robots"]
+        ]
+        meaning = {**self.document, "name": None, "obstacles": None, "robots": robots}
+        return hashlib.sha256(json.dumps(meaning, sort_keys=True).encode()).hexdigest()[:12]
+
+    def robot(self, name: str) -> Robot:
+        for robot in self.robots:
+            if robot.name == name:
+                return robot
+        raise InputError(f"{self.name} has no robot {name!r}. It has: {', '.join(self.names)}.")
+
+    def require_regions(self) -> None:
+        """Refuse a scenario that no simulator can build a world from."""
+        if missing := [robot.name for robot in self.robots if robot.region is None]:
+            raise InputError(
+                f"{self.name}: give a `region` for {', '.join(missing)}: a simulator needs each "
+                "scanned object's true shape"
+            )
