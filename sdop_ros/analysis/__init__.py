@@ -1,0 +1,1 @@
+"""The reference optimum, scoring, recording, the theorem check and the report."""

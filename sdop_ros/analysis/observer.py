@@ -1,0 +1,44 @@
+"""Scoring and recording a run, whether it is simulated offline or runs on ROS."""
+
+import math
+import time
+from pathlib import Path
+
+from sdop_ros.analysis.recorder import Recorder
+from sdop_ros.analysis.result import Result
+from sdop_ros.analysis.score import Metrics, Scorer
+from sdop_ros.scenario import Scenario
+from sdop_ros.sim import Snapshot
+from sdop_ros.sim.ticks import RECORD_RATE
+
+_SAVE_EVERY = 1.0  # s of wall time
+
+
+class Observer:
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        out: Path | None = None,
+        overwrite: bool = False,
+        record_rate: float = RECORD_RATE,
+    ) -> None:
+        self.scorer = Scorer(scenario)
+        self._recorder = out and Recorder(out, scenario, overwrite=overwrite, rate=record_rate)
+        self._saved_at = -math.inf
+
+    def add(self, snapshot: Snapshot) -> Metrics:
+        metrics = self.scorer.score(snapshot)
+        if self._recorder:
+            self._recorder.add(snapshot, metrics)
+            if time.monotonic() - self._saved_at > _SAVE_EVERY:
+                # What stays on disk if this process is killed.
+                self._recorder.save(self.scorer.result(cut_short=True))
+                self._saved_at = time.monotonic()
+        return metrics
+
+    def finish(self, *, cut_short: bool) -> Result:
+        result = self.scorer.result(cut_short=cut_short)
+        if self._recorder:
+            self._recorder.close(result)
+        return result

@@ -1,0 +1,119 @@
+"""Scoring a run against the truth, one snapshot at a time and in constant memory."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from sdop_ros.analysis.optimum import OptimalSet, cost
+from sdop_ros.analysis.result import Result, RobotResult
+from sdop_ros.geometry import Array, norm
+from sdop_ros.motion import Place
+from sdop_ros.scenario import Scenario
+from sdop_ros.sim import Snapshot
+from sdop_ros.status import Status
+
+_SETTLED = (Place.PARKED, Place.DISPLACED)
+
+
+class Metrics(NamedTuple):
+    t: float
+    error: float
+    """The largest distance of an estimate from the optimum, or from their mean if it is unknown."""
+    disagreement: float
+    """The largest distance of an estimate from their mean."""
+    cost: float
+    """f at the mean estimate, or NaN where a true region is unknown."""
+    clearance: float
+    """The smallest gap between a body and another body or a solid, or inf where there is none."""
+
+
+class Scorer:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._radii = scenario.robots[0].config.radii
+        self._solids = scenario.solids
+        regions = scenario.regions
+        self._optimal_set = OptimalSet(regions) if regions else None
+        self._last: tuple[Snapshot, Metrics, Array] | None = None
+        self._min_clearance = math.inf
+        self.met_since: float | None = None
+        """When the fleet last came within tolerance with every robot at its place, if it is."""
+
+    def score(self, snapshot: Snapshot) -> Metrics:
+        """Score the robots that the snapshot has, which are at least one."""
+        estimates = np.array([robot.estimate for robot in snapshot.robots])
+        mean = estimates.sum(axis=0) / len(estimates)
+        optimum = self._optimal_set.nearest(mean) if self._optimal_set else mean
+        metrics = Metrics(
+            t=snapshot.t,
+            error=_farthest(estimates, optimum),
+            disagreement=_farthest(estimates, mean),
+            cost=cost(self._optimal_set.regions, mean) if self._optimal_set else math.nan,
+            clearance=self._clearance(snapshot.robots),
+        )
+        self._min_clearance = min(self._min_clearance, metrics.clearance)
+        if metrics.error > self._scenario.tolerance or not self._in_place(snapshot.robots, optimum):
+            self.met_since = None
+        elif self.met_since is None:
+            self.met_since = snapshot.t
+        self._last = snapshot, metrics, optimum
+        return metrics
+
+    def result(self, *, cut_short: bool = False) -> Result:
+        """The outcome so far. A run that was `cut_short` has not shown that it stays converged."""
+        if self._last is None:
+            return Result(missing=tuple(self._scenario.names), cut_short=cut_short)
+        snapshot, metrics, optimum = self._last
+        robots = {
+            robot.name: RobotResult(
+                position=robot.pose.position.tolist(),
+                estimate=robot.estimate.tolist(),
+                place=robot.place.value,
+                hold=robot.hold,
+            )
+            for robot in snapshot.robots
+        }
+        converged = self.met_since is not None and not cut_short
+        return Result(
+            converged=converged,
+            time=snapshot.t,
+            time_to_converge=self.met_since if converged else None,
+            optimum=optimum.tolist() if self._optimal_set else None,
+            error=metrics.error,
+            min_clearance=self._min_clearance if self._min_clearance < math.inf else None,
+            robots=robots,
+            never_saw=tuple(robot.name for robot in snapshot.robots if not robot.seen),
+            missing=tuple(name for name in self._scenario.names if name not in robots),
+            cut_short=cut_short,
+        )
+
+    def _in_place(self, robots: Sequence[Status], optimum: Array) -> bool:
+        """Whether all say that they are at their place, and their true positions bear them out."""
+        if len(robots) < len(self._scenario.robots) or any(r.place not in _SETTLED for r in robots):
+            return False
+        tolerance = self._scenario.tolerance
+        free = [robot for robot in robots if robot.place is Place.PARKED]
+        if any(
+            norm(r.pose.position - optimum) > tolerance for r in free if r.name not in self._radii
+        ):
+            return False
+        bodies = [robot.pose.position for robot in free if robot.name in self._radii]
+        if not bodies or len(bodies) < len(self._radii):
+            return True
+        return norm(np.mean(bodies, axis=0) - optimum) <= tolerance
+
+    def _clearance(self, robots: Sequence[Status]) -> float:
+        bodies = [(r.pose.position, self._radii[r.name]) for r in robots if r.name in self._radii]
+        gaps = [solid.distance(at) - radius for at, radius in bodies for solid in self._solids]
+        if len(bodies) > 1:
+            centers, radii = map(np.array, zip(*bodies, strict=True))
+            first, second = np.triu_indices(len(bodies), k=1)
+            gaps.append(float((pdist(centers) - radii[first] - radii[second]).min()))
+        return min(gaps, default=math.inf)
+
+
+def _farthest(points: Array, center: Array) -> float:
+    return math.sqrt(((points - center) ** 2).sum(axis=1).max())

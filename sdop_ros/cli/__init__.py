@@ -1,0 +1,34 @@
+"""The `sdop` command. Each subcommand is a module with `configure` and `run`."""
+
+import argparse
+import importlib
+import pkgutil
+import signal
+import sys
+from collections.abc import Sequence
+
+from sdop_ros.errors import InputError
+
+BAD_INPUT = 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="sdop",
+        description="Multi-robot rendezvous at the point nearest to every robot's region.",
+        epilog="Exit status: 0 converged or valid, 1 not converged, 2 bad input.",
+    )
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name in (m.name for m in pkgutil.iter_modules(__path__) if not m.name.startswith("_")):
+        module = importlib.import_module(f"{__name__}.{name}")
+        subparser = subparsers.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.configure(subparser)
+        subparser.set_defaults(run=module.run)
+    arguments = parser.parse_args(argv)
+    try:
+        return int(arguments.run(arguments))
+    except (InputError, OSError) as error:
+        print(f"sdop: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT

@@ -1,0 +1,36 @@
+"""Run a fleet without ROS for the scenario's whole duration."""
+
+from argparse import ArgumentParser, Namespace
+from contextlib import closing
+
+from sdop_ros.analysis.observer import Observer
+from sdop_ros.analysis.progress import Progress
+from sdop_ros.cli import _common as common
+from sdop_ros.interrupt import Interrupt
+from sdop_ros.scenario import load_scenario
+from sdop_ros.sim import run_fleet
+
+
+def configure(parser: ArgumentParser) -> None:
+    common.add_scenario(parser)
+    common.add_json(parser)
+    common.add_recording(parser)
+
+
+def run(arguments: Namespace) -> int:
+    scenario = load_scenario(arguments.scenario)
+    scenario.require_regions()
+    common.warn(scenario.warnings)
+    observer = Observer(
+        scenario,
+        out=arguments.out,
+        overwrite=arguments.overwrite,
+        record_rate=arguments.record_rate,
+    )
+    with Interrupt() as interrupt, closing(Progress(scenario.duration)) as progress:
+        for snapshot in run_fleet(scenario):
+            progress.show(observer.add(snapshot))
+            if interrupt.received:
+                break
+        result = observer.finish(cut_short=interrupt.received is not None)
+    return common.report_result(result, scenario, arguments)

@@ -1,0 +1,31 @@
+"""A robot's receiver, with the scenario's loss and delay. It is the same offline and on ROS."""
+
+from collections.abc import Mapping, Sequence
+
+from sdop_ros.agent import Agent
+from sdop_ros.geometry import Array
+from sdop_ros.motion import Command
+from sdop_ros.network import Channel
+
+
+class Radio:
+    """Stands between an agent and all that is sent, and lets through what would reach it."""
+
+    def __init__(self, agent: Agent) -> None:
+        self._agent = agent
+        config = agent.config
+        self._messages = Channel(loss=config.loss, delay=config.delay, rng=config.rng("messages"))
+        self._beacons = Channel(loss=config.loss, delay=config.delay, rng=config.rng("beacons"))
+        others = (name for name in config.radii if name != config.name)
+        self.other_bodies = tuple(others) if config.base.has_body else ()
+        """The robots whose beacons it hears, whatever the protocol's links are doing."""
+
+    def pass_beacons(self, now: float, sent: Mapping[str, Array]) -> None:
+        if self.other_bodies:
+            self._agent.hear_beacons(now, self._beacons.deliver(now, sent, self.other_bodies))
+
+    def step(
+        self, now: float, t: float, neighbours: Sequence[str], sent: Mapping[str, Array]
+    ) -> Command:
+        """Step the agent on the messages that reach it over the links that are open now."""
+        return self._agent.step(now, t, neighbours, self._messages.deliver(now, sent, neighbours))

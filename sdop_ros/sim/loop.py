@@ -1,0 +1,67 @@
+"""Running a fleet without ROS."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sdop_ros.agent import Agent, ProtocolFactory, SensorFactory
+from sdop_ros.geometry import Array
+from sdop_ros.network import Links
+from sdop_ros.protocols import make_protocol
+from sdop_ros.radio import Radio
+from sdop_ros.scenario import Scenario
+from sdop_ros.sim.ticks import Ticks
+from sdop_ros.sim.world import World
+from sdop_ros.status import Status
+
+
+class Snapshot(NamedTuple):
+    """The fleet at one moment, with each robot's true pose in place of its belief."""
+
+    t: float
+    robots: Sequence[Status]
+    links: Links
+
+
+def run_fleet(
+    scenario: Scenario,
+    *,
+    sensor: SensorFactory | None = None,
+    protocol: ProtocolFactory = make_protocol,
+) -> Iterator[Snapshot]:
+    """Yield at least five snapshots a second, from t = 0 to the scenario's `duration`."""
+    ticks = Ticks(scenario.protocol.rate)
+    world = World(scenario, ticks)
+    agents = {r.name: Agent(r.config, sensor=sensor, protocol=protocol) for r in scenario.robots}
+    radios = {name: Radio(agent) for name, agent in agents.items()}
+    last_tick = ticks.at(scenario.duration)
+    phase = None
+    for tick in range(last_tick + 1):
+        t = ticks.time(tick)
+        if phase != (phase := scenario.graph.phase_at(t)):
+            positions = {name: body.pose.position for name, body in world.bodies.items()}
+            links = scenario.graph.links(phase, positions)
+        for name, body in world.bodies.items():
+            agents[name].see_pose(t, body.measured_pose())
+        for name, scan in world.scans(tick).items():
+            agents[name].see_scan(t, scan)
+        if tick % ticks.per_command == 0:
+            messages, beacons = _broadcasts(agents, t)
+            for name, radio in radios.items():
+                radio.pass_beacons(t, beacons)
+                world.bodies[name].command = radio.step(t, t, links[name], messages)
+        if tick % ticks.per_record == 0 or tick == last_tick:
+            statuses = filter(None, (agent.status() for agent in agents.values()))
+            yield Snapshot(t, [s._replace(pose=world.bodies[s.name].pose) for s in statuses], links)
+        world.advance()
+
+
+def _broadcasts(agents: dict[str, Agent], now: float) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Everyone speaks before anyone steps, so that all messages are from the same instant."""
+    messages, beacons = {}, {}
+    for name, agent in agents.items():
+        message, beacon = agent.announce(now)
+        if message is not None:
+            messages[name] = message
+        if beacon is not None:
+            beacons[name] = beacon
+    return messages, beacons
