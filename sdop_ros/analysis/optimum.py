@@ -75,6 +75,12 @@ class OptimalSet:
     def nearest(self, point: Array) -> Array:
         return self.point if self.unique else self._project(point)
 
+    def extremes(self) -> list[Array]:
+        """The optimal points that lie about farthest each way along each axis."""
+        span = 4.0 * min(region.reach for region in self.regions)
+        axes = span * np.eye(len(self.point))
+        return [self.nearest(self.point + axis) for axis in (*axes, *-axes)]
+
     def _is_single_point(self) -> bool:
         axes = np.eye(len(self.point))
         probes = (self._project(self.point + axis) for axis in (*axes, *-axes))

@@ -1,0 +1,75 @@
+"""An estimate of the time to converge."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from sdop_ros.analysis.check import connectivity
+from sdop_ros.analysis.check.flow import ideal_flow
+from sdop_ros.analysis.optimum import OptimalSet
+from sdop_ros.geometry import Array, norm
+from sdop_ros.network import ProximityGraph
+from sdop_ros.scenario import Scenario
+
+# The work is bounded by counts and not by the clock, so the answer is the same everywhere.
+_MAX_STRIDES = 6_000
+_MAX_PROJECTIONS = 150_000
+_MAX_MATRIX_WORK = 300**3
+_HORIZON = 1e7  # s
+
+_INTEGRATED = "from the paper's equation, for ideal robots without loss, delay or noise"
+_DRIVEN = "the longest straight drive at top speed, plus one window of the graph"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Forecast:
+    method: str
+    """How the estimate was made, or why there is none."""
+    time_to_converge: float | None = None
+    unmet_at: float | None = None
+    """How far the estimate looked ahead, if it found the robots still out of tolerance."""
+    error: float | None = None
+    """The error at about `unmet_at`."""
+
+
+def forecast(scenario: Scenario, optimal: OptimalSet | None) -> Forecast:
+    if optimal is None:
+        return Forecast(method="the optimum is unknown")
+    if isinstance(scenario.graph, ProximityGraph):
+        return Forecast(method="the links depend on where the robots go")
+    if not connectivity.ujsc(scenario).holds:
+        return Forecast(method="the links are not known to connect")
+    if scenario.protocol.type == "projection":
+        return _integrated(scenario, optimal)
+    starts = np.array([robot.config.start.position for robot in scenario.robots])
+    drive = _longest_drive(scenario, optimal.nearest(starts.mean(axis=0)))
+    return Forecast(method=_DRIVEN, time_to_converge=drive + (connectivity.window(scenario) or 0))
+
+
+def _integrated(scenario: Scenario, optimal: OptimalSet) -> Forecast:
+    phases, count = connectivity.typical_phases(scenario), len(scenario.robots)
+    if len(phases) * count**3 > _MAX_MATRIX_WORK:
+        return Forecast(method="the fleet is too large for a quick estimate")
+    cycle = len(phases) * scenario.graph.dwell if len(phases) > 1 else 0.0
+    strides = min(_MAX_STRIDES, _MAX_PROJECTIONS // count)
+    errors: list[tuple[float, float]] = []
+    unmet_at = 0.0
+    for t, states in islice(ideal_flow(scenario, phases), strides):
+        meeting = optimal.nearest(states.mean(axis=0))
+        errors.append((t, float(np.linalg.norm(states - meeting, axis=1).max())))
+        if errors[-1][1] > scenario.tolerance:
+            unmet_at = t
+        # Robots that pass through the optimum on their way have not converged.
+        if t > min(2.0 * (unmet_at + cycle) + 10.0, _HORIZON):
+            break
+    if t - unmet_at > cycle:
+        time = max(unmet_at, _longest_drive(scenario, meeting))
+        return Forecast(method=_INTEGRATED, time_to_converge=time)
+    worst = max(error for when, error in errors if when >= unmet_at - cycle)
+    return Forecast(method=_INTEGRATED, unmet_at=unmet_at, error=worst)
+
+
+def _longest_drive(scenario: Scenario, meeting: Array) -> float:
+    configs = (robot.config for robot in scenario.robots)
+    return max(norm(c.start.position - meeting) / c.base.max_speed for c in configs)

@@ -1,0 +1,92 @@
+"""The whole check of a scenario, and the part of it that every run prints."""
+
+import json
+from dataclasses import asdict, dataclass
+from typing import Literal
+
+from sdop_ros.analysis.check import connectivity
+from sdop_ros.analysis.check.bound import hull_bound
+from sdop_ros.analysis.check.condition import all_hold
+from sdop_ros.analysis.check.departures import departures
+from sdop_ros.analysis.check.forecast import Forecast, forecast
+from sdop_ros.analysis.check.hazards import hazards
+from sdop_ros.analysis.check.promise import Promise, promise
+from sdop_ros.analysis.optimum import OptimalSet
+from sdop_ros.geometry import ConvexSet, grow
+from sdop_ros.scenario import Robot, Scenario
+from sdop_ros.sensing import ScanSensing
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """None stands for what cannot be known beforehand, or does not apply."""
+
+    optimum: list[float] | None
+    unique: bool | None
+    intersection: Literal["empty", "nonempty"] | None
+    ujsc: bool | None
+    window: float | None
+    directed: bool
+    guaranteed: bool | None
+    """Whether all `conditions` hold. They are sufficient, so False does not foretell failure."""
+    theorem: str | None
+    conditions: dict[str, bool | None]
+    hull_bound: float | None
+    """Theorem 4.1 (ii), in metres."""
+    estimate: Forecast
+    warnings: list[str]
+    notes: list[str]
+
+    def to_json(self) -> str:
+        return json.dumps({"format": FORMAT, **asdict(self)}, allow_nan=False)
+
+
+def check_scenario(scenario: Scenario) -> Verdict:
+    optimal, intersect = _geometry(scenario)
+    promised = promise(scenario, intersect)
+    connected = connectivity.ujsc(scenario).holds
+    return Verdict(
+        optimum=optimal.point.tolist() if optimal else None,
+        unique=optimal.unique if optimal else None,
+        intersection=None if intersect is None else "nonempty" if intersect else "empty",
+        ujsc=connected,
+        window=connectivity.window(scenario) if connected else None,
+        directed=scenario.graph.directed,
+        guaranteed=all_hold(promised.conditions),
+        theorem=promised.theorem,
+        conditions={condition.name: condition.holds for condition in promised.conditions},
+        hull_bound=hull_bound(scenario),
+        estimate=forecast(scenario, optimal),
+        warnings=_warnings(scenario, promised, optimal),
+        notes=list(departures(scenario)),
+    )
+
+
+def setup_warnings(scenario: Scenario) -> list[str]:
+    """What will go wrong or is not promised, and what to change. Nothing is simulated."""
+    optimal, intersect = _geometry(scenario)
+    return _warnings(scenario, promise(scenario, intersect), optimal)
+
+
+def _warnings(scenario: Scenario, promised: Promise, optimal: OptimalSet | None) -> list[str]:
+    failures = (condition.warning for condition in promised.conditions if condition.warning)
+    return [*scenario.warnings, *failures, *hazards(scenario, optimal)]
+
+
+def _geometry(scenario: Scenario) -> tuple[OptimalSet | None, bool | None]:
+    """The optimal set and whether the regions intersect, as far as the scenario tells."""
+    if regions := scenario.regions:
+        optimal = OptimalSet(regions)
+        return optimal, optimal.regions_intersect
+    may_intersect = OptimalSet([_cover(robot) for robot in scenario.robots]).regions_intersect
+    return None, None if may_intersect else False
+
+
+def _cover(robot: Robot) -> ConvexSet:
+    """A set that is known to hold the robot's region."""
+    sensing = robot.config.sensing
+    if isinstance(sensing, ScanSensing):
+        return robot.region or grow(sensing.disc, sensing.margin)
+    return sensing.region

@@ -1,0 +1,103 @@
+"""A verdict for people to read."""
+
+import textwrap
+
+from sdop_ros.analysis.check import connectivity
+from sdop_ros.analysis.check.verdict import Verdict
+from sdop_ros.analysis.summary import format_point
+from sdop_ros.scenario import Scenario
+
+_WIDTH = 100
+_LABEL_WIDTH = 13
+_MARKS = {True: "holds", False: "FAILS", None: "unknown"}
+_HEADLINES = {
+    True: "The conditions for meeting at the optimum hold.",
+    False: "The robots are not promised to meet at the optimum.",
+    None: "Whether the robots meet at the optimum cannot be known beforehand.",
+}
+_THEOREMS = {
+    "5.1": "Theorem 5.1, for regions that intersect",
+    "6.1": "Theorem 6.1, for disjoint regions",
+    "5.1 or 6.1": "Theorem 5.1 if the regions intersect, and otherwise 6.1",
+    "7.1": "At most Theorem 7.1: an error that shrinks with the stepsize and the angle, for which "
+    "the paper gives no number",
+    None: "No theorem on convergence applies",
+}
+_RELAY = "The relay protocol is not the paper's. Its conditions rest on tests, not on a theorem"
+
+
+def describe(verdict: Verdict, scenario: Scenario) -> str:
+    protocol, count = scenario.protocol, len(scenario.robots)
+    fleet = f"{count:,} robot{'s' * (count > 1)} in {scenario.dimension}-D"
+    papers = protocol.type == "projection"
+    rows = [
+        ("fleet", f"{fleet}, {protocol.type} protocol at {protocol.rate:g} Hz"),
+        ("regions", _regions(verdict)),
+        ("optimum", _optimum(verdict)),
+        ("links", _links(verdict, scenario)),
+        ("theory", _THEOREMS[verdict.theorem] if papers else _RELAY),
+        *((f"  {_MARKS[holds]}", name) for name, holds in verdict.conditions.items()),
+        *([("bound", _bound(verdict))] if papers else []),
+        ("time", _time(verdict, scenario)),
+    ]
+    lines = [f"{scenario.name}: valid. {_HEADLINES[verdict.guaranteed]}"]
+    lines += (_wrapped(f"  {label}".ljust(_LABEL_WIDTH), text) for label, text in rows)
+    lines += (_wrapped("note: ", note) for note in verdict.notes)
+    # Each on one line, exactly as a run prints it.
+    lines += (f"warning: {warning}" for warning in verdict.warnings)
+    return "\n".join(lines)
+
+
+def _wrapped(label: str, text: str) -> str:
+    return textwrap.fill(text, _WIDTH, initial_indent=label, subsequent_indent=" " * len(label))
+
+
+def _regions(verdict: Verdict) -> str:
+    return {
+        "nonempty": "intersect",
+        "empty": "have no point in common",
+        None: "may or may not intersect",
+    }[verdict.intersection]
+
+
+def _optimum(verdict: Verdict) -> str:
+    if verdict.optimum is None:
+        return "unknown"
+    return f"{format_point(verdict.optimum)}, {'unique' if verdict.unique else 'one of many'}"
+
+
+def _links(verdict: Verdict, scenario: Scenario) -> str:
+    if not verdict.ujsc:
+        joined = "not known to be UJSC" if verdict.ujsc is None else "not UJSC"
+    elif connectivity.switches(scenario.graph):
+        joined = f"UJSC with a window of {verdict.window:g} s"
+    else:
+        joined = "UJSC: fixed and connected"
+    return f"{'directed' if verdict.directed else 'undirected'}, {joined}"
+
+
+def _bound(verdict: Verdict) -> str:
+    if verdict.hull_bound is None:
+        return (
+            "the states stay bounded (Theorem 4.1); a figure needs a constant stepsize and a "
+            "known angle"
+        )
+    return f"the states end within {verdict.hull_bound:.3g} m of the regions' hull (Theorem 4.1)"
+
+
+def _time(verdict: Verdict, scenario: Scenario) -> str:
+    estimate, tolerance = verdict.estimate, f"{scenario.tolerance:g} m"
+    if (time := estimate.time_to_converge) is not None:
+        late = f". Raise `duration`, which is {scenario.duration:g} s" * (time > scenario.duration)
+        return f"about {_seconds(time)} to come within {tolerance} ({estimate.method}){late}"
+    if estimate.unmet_at is not None:
+        return (
+            f"still about {estimate.error:.2g} m off after {_seconds(estimate.unmet_at)}, with a "
+            f"tolerance of {tolerance} ({estimate.method})"
+        )
+    return f"no estimate: {estimate.method}"
+
+
+def _seconds(time: float) -> str:
+    """To two digits, which is all that an estimate has."""
+    return f"{float(f'{time:.2g}'):,.12g} s"
