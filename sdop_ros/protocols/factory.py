@@ -2,8 +2,9 @@
 
 from sdop_ros.protocols.projection import ProjectionProtocol
 from sdop_ros.protocols.protocol import Protocol, ProtocolSetup
+from sdop_ros.protocols.relay import RelayProtocol
 
-_PROTOCOLS: dict[str, type[Protocol]] = {"projection": ProjectionProtocol}
+_PROTOCOLS: dict[str, type[Protocol]] = {"projection": ProjectionProtocol, "relay": RelayProtocol}
 
 
 def make_protocol(setup: ProtocolSetup) -> Protocol:

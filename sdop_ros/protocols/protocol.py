@@ -34,6 +34,8 @@ class ProtocolSetup:
     sensor: Sensor
     position: Array
     """Where the robot first found itself."""
+    room: float = 0.0
+    """How far from the meeting point the fleet's bodies park. The same for every robot."""
 
 
 class Protocol(ABC):
@@ -52,6 +54,8 @@ class Protocol(ABC):
         """x_i, this robot's guess at the meeting point."""
         self.projection = setup.position
         """The point of its region that it is steering by."""
+        self.in_place: bool | None = None
+        """Set by an agent whose driver knows whether the robot is at its place."""
 
     def message(self, now: float, position: Array) -> Array:
         """What to send to whoever hears this robot. It is not changed afterwards."""

@@ -1,0 +1,81 @@
+"""The small problem that every robot solves. The same records give the same answer."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import nnls
+
+from sdop_ros.geometry import Array, norm
+from sdop_ros.protocols.relay.record import Patch
+
+# The tie-break's weight beside the cost. It shifts a unique optimum by about this share of the
+# way to the anchor, and a smaller one would drown in rounding.
+_TIE_WEIGHT = 1e-9
+# Within the tie-break, how many metres of driving a metre of depth is worth.
+_DEPTH_WORTH = 30.0
+# Large enough to make the enclosing ball's problem, which is linear in one unknown, quadratic.
+_FAR = 1e2
+
+
+def meeting_point(patches: Patch, anchor: Array, inset: float) -> Array:
+    """Minimise Σ (sᵢ² + |Bᵢ(x − pᵢ)|²) + ε (|x − anchor|² + w² (inset − depth)²).
+
+    sᵢ is at least the height of x over each cut of robot i, plus a depth ≥ 0. So the sum models
+    f, and only among its minima does the rest choose: `inset` inside, and near the anchor.
+    """
+    robots, _, dimension = patches.points.shape
+    points = patches.points - anchor
+    free, stretch = _without_cuts(patches.bend, points[:, 0])
+    owners, slots = np.nonzero(patches.normals.any(axis=2))
+    normals = patches.normals[owners, slots]
+    heights = ((free - points[owners, slots]) * normals).sum(axis=1)
+
+    # The unknowns are x, the depth given up, and s, scaled so that the cost is their square.
+    shared = dimension + 1
+    per_depth = 1.0 / (_DEPTH_WORTH * _TIE_WEIGHT**0.5)
+    system = np.zeros((len(owners) + 1, shared + robots))
+    system[:-1, :dimension] = -normals @ stretch
+    system[:-1, dimension], system[-1, dimension] = per_depth, -per_depth
+    system[np.arange(len(owners)), shared + owners] = 1.0
+    bounds = np.append(heights + inset, -inset)
+    solution, binding = _shortest(system, bounds, scale=max(norm(bounds), inset))
+
+    # Dividing by ε has cost x half its digits. The binding cuts give them back.
+    shortfall = bounds[binding] - system[binding] @ solution
+    mend = np.linalg.lstsq(system[binding, :shared], shortfall, rcond=_TIE_WEIGHT**0.5)[0]
+    point: Array = anchor + free + stretch @ (solution[:dimension] + mend[:dimension])
+    return point
+
+
+def enclosing_center(points: Array) -> Array:
+    """The point from which the farthest of `points` is nearest, to 1e-4 of their spread."""
+    mean: Array = points.mean(axis=0)
+    spread = float(np.abs(points - mean).max())
+    if spread == 0.0:
+        return mean
+    # Minimise |x|² + u with u ≥ |p|² − 2 p·x, where (F + u / 2F)² stands in for F² + u.
+    unit = (points - mean) / spread
+    system = np.column_stack([2.0 * unit, np.full(len(unit), 2.0 * _FAR)])
+    solution, _ = _shortest(system, (unit**2).sum(axis=1) + 2.0 * _FAR**2, scale=_FAR)
+    center: Array = mean + spread * solution[:-1]
+    return center
+
+
+def _without_cuts(bends: Array, centers: Array) -> tuple[Array, Array]:
+    """x₀ and S such that Σ |B(x − p)|² + ε |x|² is a constant plus |y|² at x = x₀ + S y."""
+    rows = bends.reshape(-1, centers.shape[1])
+    stiffness, axes = np.linalg.eigh(rows.T @ rows)
+    stretch = axes / np.sqrt(np.maximum(stiffness, 0.0) + _TIE_WEIGHT)
+    return stretch @ ((rows @ stretch).T @ (bends @ centers[:, :, None]).ravel()), stretch
+
+
+def _shortest(system: Array, bounds: Array, *, scale: float) -> tuple[Array, NDArray[np.bool_]]:
+    """The shortest z with system·z ≥ bounds, and the rows that bind. `scale` is about |z|.
+
+    This is Lawson and Hanson's reduction of a least-distance problem to nnls.
+    """
+    columns = np.vstack([system.T, bounds / scale])
+    target = np.zeros(len(columns))
+    target[-1] = 1.0
+    weights, _ = nnls(columns, target, maxiter=100 * len(bounds))
+    miss = columns @ weights - target
+    return miss[:-1] * (-scale / miss[-1]), weights > 0.0

@@ -1,0 +1,74 @@
+"""What a robot tells the fleet: one row of numbers, whatever the fleet's size."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdop_ros.geometry import Array
+
+COUNT, LIVE, PARKED = range(3)
+"""The first columns: the author's step count, 0 in a blank row, and two flags."""
+
+_MAX_COUNT = 2.0**52
+_MAX_COORDINATE = 1e12  # m
+_MAX_UNIT = 1.0 + 1e-6
+
+
+class Patch(NamedTuple):
+    """A region as it looks from near the estimate. A stack of patches has one more axis.
+
+    Each point and outward normal make a cut: a halfspace that holds the whole region. The newest
+    comes first, and an unused one has a normal of zero.
+    """
+
+    points: Array
+    normals: Array
+    bend: Array
+    """B, such that |B (x − points[0])|² is what curvature adds to the squared distance."""
+
+    @classmethod
+    def blank(cls, dimension: int) -> "Patch":
+        # A corner takes as many cuts as there are dimensions, and one more is the newest.
+        cuts = np.zeros((dimension + 1, dimension))
+        return cls(cuts, cuts, np.zeros((dimension - 1, dimension)))
+
+    def heights(self, point: Array) -> Array:
+        """How far `point` is beyond each cut; −inf for an unused one."""
+        heights = ((point - self.points) * self.normals).sum(axis=-1)
+        return np.where(self.normals.any(axis=-1), heights, -np.inf)
+
+    def residual(self, point: Array) -> Array:
+        """The patch's guess at x − P(x), which is half the gradient of its model."""
+        heights = ((point - self.points) * self.normals).sum(axis=1)
+        highest = heights.argmax()
+        bent = (self.bend @ (point - self.points[0])) @ self.bend
+        residual: Array = max(heights[highest], 0.0) * self.normals[highest] + bent
+        return residual
+
+
+class Layout:
+    """Where each part of a record lies in its row."""
+
+    def __init__(self, dimension: int) -> None:
+        self._blank = Patch.blank(dimension)
+        sizes = [PARKED + 1, dimension, dimension, *(part.size for part in self._blank)]
+        ends = np.cumsum(sizes).tolist()
+        self.estimate, self.home, *self._parts = map(slice, ends, ends[1:])
+        self.width: int = ends[-1]
+        self.model = slice(self.home.start, self.width)
+        """The columns that the meeting point depends on."""
+        self._most = np.full(self.width, _MAX_UNIT)
+        self._most[self.estimate.start : self._parts[0].stop] = _MAX_COORDINATE
+        self._least = -self._most
+        self._least[: PARKED + 1], self._most[COUNT] = 0.0, _MAX_COUNT
+
+    def row(self, count: float, parked: bool, estimate: Array, home: Array, patch: Patch) -> Array:
+        return np.concatenate([(count, 1.0, parked), estimate, home, *map(np.ravel, patch)])
+
+    def patch(self, rows: Array) -> Patch:
+        """The patch in one row, or the stack of those in several."""
+        parts = zip(self._parts, self._blank, strict=True)
+        return Patch(*(rows[..., at].reshape(rows.shape[:-1] + like.shape) for at, like in parts))
+
+    def in_range(self, rows: Array) -> bool:
+        return bool(((self._least <= rows) & (rows <= self._most)).all())

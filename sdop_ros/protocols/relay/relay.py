@@ -1,0 +1,141 @@
+"""One robot's share of the relay protocol. docs/relay.md explains the method."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from sdop_ros.diagnosis import Diagnosis
+from sdop_ros.geometry import Array, norm
+from sdop_ros.protocols.protocol import Protocol, ProtocolSetup
+from sdop_ros.protocols.relay import sighting, survey
+from sdop_ros.protocols.relay.ledger import Ledger
+from sdop_ros.protocols.relay.model import enclosing_center, meeting_point
+from sdop_ros.protocols.relay.record import COUNT, PARKED, Layout, Patch
+
+_PRECISION = 1e-9  # m
+_ROUNDING = 1e-14
+# A longer gap between steps is a pause, in which the others could not be heard.
+_LONGEST_STEP = 4.0  # periods
+# A robot whose first step comes later than this is joining a fleet that is under way.
+_LATE = 2.0  # s
+_OBLIQUE_RECHECK = 1.0  # s
+
+
+class RelayProtocol(Protocol):
+    def __init__(self, setup: ProtocolSetup) -> None:
+        super().__init__(setup)
+        dimension = len(setup.position)
+        self._layout = Layout(dimension)
+        self._ledger = Ledger(
+            robots=len(setup.fleet),
+            width=self._layout.width,
+            own=setup.fleet.index(setup.name),
+            timeout=setup.settings.timeout,
+        )
+        self._inset = setup.tolerance + setup.room
+        self._count = 0.0
+        self._home = self._position = self._anchor = setup.position
+        self._patch = Patch.blank(dimension)
+        self._stepped_at: float | None = None
+        self._joining = False
+        self._homes = self._models = b""
+        self._surveyed: tuple[float, Array] | None = None
+        self._rechecks = 0
+
+    def message(self, now: float, position: Array) -> Array:
+        self._position = position
+        return self._ledger.rows
+
+    def accepts(self, message: Array) -> bool:
+        return message.shape == self._ledger.rows.shape and self._layout.in_range(message)
+
+    def step(
+        self, now: float, t: float, neighbours: Sequence[str], arrived: Mapping[str, Array]
+    ) -> None:
+        if self._stepped_at is None:
+            self._stepped_at, self._joining = now, t > _LATE
+            self.estimate = self._home = self._position
+        elapsed = min(now - self._stepped_at, _LONGEST_STEP / self.setup.settings.rate)
+        self._stepped_at = now
+        self._ledger.merge(arrived.values(), elapsed)
+        if self._ledger.own[COUNT] != self._count:
+            self._resume(self._ledger.own)
+        # Alone, it would leave a fleet that may be parked and make for its own region.
+        self._joining &= len(self._ledger.live) <= 1 and bool(self._ledger.awaited())
+        if self._count and not self._joining:
+            self._solve()
+        settled = self._survey(now, t)
+        self._count += 1.0
+        parked = settled and self._is_parked()
+        self._ledger.write(
+            self._layout.row(self._count, parked, self.estimate, self._home, self._patch)
+        )
+
+    @property
+    def arrived(self) -> bool:
+        """Whether every robot that counts is parked, and at the same meeting point."""
+        live = self._ledger.live
+        if not len(live) or self._ledger.awaited() or not live[:, PARKED].all():
+            return False
+        gaps = np.linalg.norm(live[:, self._layout.estimate] - self.estimate, axis=1)
+        return bool(gaps.max() <= self.setup.tolerance)
+
+    def diagnose(self) -> Diagnosis:
+        fleet = self.setup.fleet
+        warnings = tuple(
+            f"{fleet[robot]} was silent for longer than protocol.timeout, and is not counted"
+            for robot in self._ledger.dropped()
+        )
+        values = {
+            "fleet arrived": "yes" if self.arrived else "no",
+            "robots counted": f"{len(self._ledger.live)} of {len(fleet)}",
+            "not heard of yet": " ".join(fleet[robot] for robot in self._ledger.awaited()),
+        }
+        return Diagnosis(warnings, values)
+
+    def _resume(self, row: Array) -> None:
+        """Carry on from a record written before a restart, so that the others notice no change."""
+        self._count, self._home = float(row[COUNT]), row[self._layout.home]
+        self._patch, self._surveyed = self._layout.patch(row), None
+        self._ledger.write(
+            self._layout.row(self._count, False, self.estimate, self._home, self._patch)
+        )
+
+    def _solve(self) -> None:
+        # A dropped robot's home still counts, so that its going moves nobody without need.
+        homes, live = self._ledger.known[:, self._layout.home], self._ledger.live
+        if self._homes != (key := homes.tobytes()):
+            self._homes, self._models, self._anchor = key, b"", enclosing_center(homes)
+        if self._models != (key := live[:, self._layout.model].tobytes()):
+            self._models = key
+            self.estimate = meeting_point(self._layout.patch(live), self._anchor, self._inset)
+
+    def _survey(self, now: float, t: float) -> bool:
+        """Make the patch true at the estimate, and return whether it nearly was."""
+        sensor, x, patch = self.setup.sensor, self.estimate, self._patch
+        project: survey.Projector = lambda point: sensor.project(point, t)  # noqa: E731
+        noise = max(sensor.resolution, _PRECISION, _ROUNDING * norm(x))
+        moved = self._surveyed is None or norm(x - self._surveyed[1]) > noise
+        if sensor.oblique:
+            if self._surveyed and not moved and now - self._surveyed[0] < _OBLIQUE_RECHECK:
+                return True
+            project, noise = (
+                partial(sighting.nearest_point, project),
+                max(noise, sighting.PRECISION),
+            )
+        self._surveyed = now, x
+        self.projection = project(x)
+        self._rechecks += 1
+        patch = survey.rechecked(patch, project, self._rechecks % len(patch.points), noise)
+        patch = survey.revised(patch, project, x, self.projection, noise)
+        if moved and norm(x - self.projection) <= noise:
+            patch = survey.fenced(patch, project, x, self._inset, noise)
+        before, self._patch = self._patch, patch
+        return (
+            patch is before or norm(before.residual(x) - patch.residual(x)) <= self.setup.tolerance
+        )
+
+    def _is_parked(self) -> bool:
+        near = norm(self._position - self.estimate) <= self.setup.tolerance
+        return self.setup.sensor.seen and (near if self.in_place is None else self.in_place)
