@@ -1,0 +1,82 @@
+"""A run's outcome and set-up, as labelled plain text."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from sdop_ros.analysis.run import Run
+from sdop_ros.analysis.summary import format_point, remarks
+from sdop_ros.scenario import Scenario
+from sdop_ros.scenario.stand_in import has_stand_ins
+
+_MAX_AXES = 4
+_SENSING = {"exact": "exact", "angle": "off by an angle", "scan": "laser scanner"}
+
+
+def short_point(point: list[float]) -> str:
+    text = format_point(point[:_MAX_AXES])
+    return text if len(point) <= _MAX_AXES else f"{text[:-1]}, …)"
+
+
+def outcome(run: Run) -> dict[str, str]:
+    result, facts = run.result, {}
+    if result.time_to_converge is not None:
+        facts["Time to meet"] = f"{result.time_to_converge:.1f} s"
+    if result.error is not None:
+        facts["Final error" if result.optimum else "Final disagreement"] = f"{result.error:.4f} m"
+    facts["Tolerance"] = f"{run.scenario.tolerance:g} m"
+    if result.optimum is not None:
+        facts["Optimum"] = short_point(result.optimum)
+    if result.min_clearance is not None:
+        facts["Least clearance"] = f"{result.min_clearance:.3f} m"
+    return facts
+
+
+def set_up(run: Run) -> dict[str, str]:
+    scenario = run.scenario
+    entries, first = scenario.document["robots"], scenario.robots[0].config
+    bases = (entry["base"] for entry in entries)
+    return {
+        "Scenario": scenario.name,
+        "Robots": f"{len(entries):,} in {scenario.dimension}-D",
+        "Bases": _tally(b if isinstance(b, str) else b.get("profile") or b["type"] for b in bases),
+        "Sensing": _tally(_SENSING[entry["sensing"]["type"]] for entry in entries),
+        "Protocol": f"{scenario.protocol.type} at {scenario.protocol.rate:g} Hz",
+        "Links": _links(scenario),
+        "Messages": f"{100 * first.loss:g}% lost, {first.delay:g} s late",
+        "Ran for": f"{run.result.time:,.1f} s of {scenario.duration:,g} s",
+        "Seed": str(scenario.seed),
+    }
+
+
+def notes(run: Run) -> list[str]:
+    """What a reader should know before trusting the figures."""
+    scenario, lines = run.scenario, remarks(run.result)
+    if not len(run.t):
+        lines.append("Nothing was recorded, so only the set-up is drawn.")
+    if scenario.regions is None:
+        lines.append(
+            "The scenario leaves out a true region, so the optimum is unknown. The run is judged "
+            "by whether the robots agree."
+        )
+    if has_stand_ins(scenario):
+        lines.append(
+            "Some regions were given in Python. In a recorded run, polytopes stand in for them "
+            "in the drawings, the least possible cost and the sensing angle."
+        )
+    if scenario.dimension > 2:
+        lines.append("Flat maps show x and y only, so shapes that overlap there may not touch.")
+    return lines
+
+
+def _links(scenario: Scenario) -> str:
+    kind = scenario.document["graph"]["type"]
+    way = "one-way" if scenario.graph.directed else "two-way"
+    switching = (
+        "" if kind in ("complete", "ring") else f", renewed every {scenario.graph.dwell:g} s"
+    )
+    return f"{kind}, {way}{switching}"
+
+
+def _tally(kinds: Iterable[str]) -> str:
+    counts = Counter(kinds)
+    return ", ".join(kind if len(counts) == 1 else f"{n} × {kind}" for kind, n in counts.items())

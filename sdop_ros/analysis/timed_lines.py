@@ -1,0 +1,50 @@
+"""Finding a time in a file of lines in order of time, without reading the lines before it."""
+
+import os
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from itertools import takewhile
+from typing import BinaryIO
+
+
+def whole_lines(file: BinaryIO) -> Iterator[bytes]:
+    """The lines from here on, less a last one that was torn off by a crash."""
+    return takewhile(lambda line: line.endswith(b"\n"), file)
+
+
+class TimedLines:
+    """The lines of a file from its present position on."""
+
+    def __init__(self, file: BinaryIO, time_of: Callable[[bytes], float]) -> None:
+        self._file = file
+        self._time_of = time_of
+        self._offsets = range(file.tell(), os.fstat(file.fileno()).st_size)
+
+    def at(self, t: float) -> Iterator[bytes]:
+        """The lines of exactly this time."""
+        self._seek_line(self._count_offsets(lambda time: time < t))
+        return takewhile(lambda line: self._time_of(line) == t, whole_lines(self._file))
+
+    def last_by(self, t: float) -> bytes | None:
+        """The last line of this time or earlier."""
+        count = self._count_offsets(lambda time: time <= t)
+        return self._line_from(count - 1) if count else None
+
+    def _count_offsets(self, is_early: Callable[[float], bool]) -> int:
+        """How many bytes are the start of an early line, or come before one."""
+
+        def is_late(index: int) -> bool:
+            line = self._line_from(index)
+            return line is None or not is_early(self._time_of(line))
+
+        return bisect_left(range(len(self._offsets)), True, key=is_late)
+
+    def _line_from(self, index: int) -> bytes | None:
+        self._seek_line(index)
+        return next(whole_lines(self._file), None)
+
+    def _seek_line(self, index: int) -> None:
+        """Go to the first line that starts at this byte or after it."""
+        self._file.seek(self._offsets.start + max(index - 1, 0))
+        if index > 0:
+            self._file.readline()
