@@ -2,6 +2,7 @@
 
 from sdop_ros.sensing.scan import Scan, Sweep, place_scan
 from sdop_ros.sensing.scan_health import ScanHealth
+from sdop_ros.sensing.scan_sensor import ScanSensor
 from sdop_ros.sensing.sensor import Sensor
 from sdop_ros.sensing.settings import AngleSensing, ExactSensing, ScanSensing, Sensing, make_sensor
 from sdop_ros.sensing.track import PoseTrack
@@ -13,6 +14,7 @@ __all__ = [
     "Scan",
     "ScanHealth",
     "ScanSensing",
+    "ScanSensor",
     "Sensing",
     "Sensor",
     "Sweep",

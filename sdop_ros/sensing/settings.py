@@ -8,6 +8,7 @@ import numpy as np
 
 from sdop_ros.geometry import Ball, ConvexSet
 from sdop_ros.sensing.angle import AngleSensor
+from sdop_ros.sensing.scan_sensor import ScanSensor
 from sdop_ros.sensing.sensor import ExactSensor, Sensor
 
 
@@ -37,5 +38,6 @@ Sensing: TypeAlias = ExactSensing | AngleSensing | ScanSensing
 def make_sensor(sensing: Sensing, rng: np.random.Generator) -> Sensor:
     if isinstance(sensing, AngleSensing):
         return AngleSensor(sensing.region, angle=sensing.angle, mode=sensing.mode, rng=rng)
-    assert isinstance(sensing, ExactSensing)
+    if isinstance(sensing, ScanSensing):
+        return ScanSensor(sensing.disc, sensing.margin)
     return ExactSensor(sensing.region)

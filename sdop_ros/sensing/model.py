@@ -1,0 +1,76 @@
+"""What a model of a boundary can do, and how well it explains the marks."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from sdop_ros.geometry import Array, ConvexSet
+from sdop_ros.sensing.marks import Marks
+from sdop_ros.sensing.view import Mask
+
+# No surface is ideal and no scanner true, so this much error never averages out.
+ROUGHNESS = 0.004  # m
+# A parameter must lower χ² by this much, as in the Bayesian information criterion.
+PARAMETER_COST = 5.0
+
+# The share of a mark's variance that lies across its ray. It bounds a grazing ray's weight.
+_ACROSS = 0.08
+_DEGREES_OF_FREEDOM = 5.0
+_OUTLIER = 5.0**2
+
+
+def normal_variances(variances: Array, cosines: Array) -> Array:
+    """Of marks, along a normal that has these cosines with their rays."""
+    return variances * (cosines**2 + _ACROSS) + ROUGHNESS**2
+
+
+def dots(a: Array, b: Array) -> Array:
+    return a[:, 0] * b[:, 0] + a[:, 1] * b[:, 1]
+
+
+class Misfit(NamedTuple):
+    """How far each mark lies outside a boundary, with the variance of that."""
+
+    gaps: Array
+    variances: Array
+
+    @property
+    def inliers(self) -> Mask:
+        return self.gaps**2 < _OUTLIER * self.variances
+
+    @property
+    def weights(self) -> Array:
+        """For reweighted least squares under Student's t, which gives outliers little say."""
+        return 1.0 / (self.variances + self.gaps**2 / _DEGREES_OF_FREEDOM)
+
+    @property
+    def cost(self) -> float:
+        """χ² for small gaps, and a fixed price for an outlier."""
+        squares = np.minimum(self.gaps**2 / self.variances, _OUTLIER)
+        return (_DEGREES_OF_FREEDOM + 1.0) * float(np.log1p(squares / _DEGREES_OF_FREEDOM).sum())
+
+
+class Model(ABC):
+    """A convex boundary, held against one set of marks."""
+
+    name: str
+    parameters: int
+    marks: Marks
+    misfit: Misfit
+
+    @property
+    def cost(self) -> float:
+        return self.misfit.cost + PARAMETER_COST * self.parameters
+
+    @abstractmethod
+    def against(self, marks: Marks) -> "Model":
+        """The same boundary, held against other marks."""
+
+    @abstractmethod
+    def refined(self) -> "Model":
+        """One Gauss-Newton step toward the likeliest boundary of this kind."""
+
+    @abstractmethod
+    def seen_part(self) -> ConvexSet:
+        """The hull of as much of the boundary as the marks bear out."""
