@@ -131,7 +131,7 @@ class Scenario:
     document: Mapping[str, Any]
     """The file's content with its defaults filled in."""
     source: bytes
-    """A scenario file that loads as this scenario."""
+    """A file that loads as this scenario, but with a polytope for a shape of the user's own."""
 
     @property
     def dimension(self) -> int:

@@ -1,25 +1,33 @@
 """A value that remembers where it was written."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from sdop_ros.errors import InputError
 
 
-@dataclass(frozen=True, slots=True)
 class Node:
-    value: Any
-    """A scalar, a list of nodes, or a dict of nodes."""
-    origin: str
-    line: int | None
-    path: str = ""
+    __slots__ = ("line", "origin", "path", "value")
+
+    def __init__(self, value: Any, origin: str, line: int | None, path: str = "") -> None:
+        self.value = value
+        """A scalar, a list of nodes, or a dict of nodes."""
+        self.origin = origin
+        self.line = line
+        self.path = path
 
     def holding(self, value: Any) -> "Node":
         return Node(value, self.origin, self.line, self.path)
 
-    def child_path(self, key: str | int) -> str:
-        return f"{self.path}[{key}]" if isinstance(key, int) else f"{self.path}.{key}".lstrip(".")
+    def child(self, key: str | int) -> "Node":
+        """An empty node at the place of one of this node's entries."""
+        step = f"[{key}]" if isinstance(key, int) else f".{key}" if self.path else key
+        return Node(None, self.origin, self.line, self.path + step)
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether it is YAML's null."""
+        return isinstance(self.value, str) and self.value.lower() in ("", "~", "null")
 
     def describe(self, problem: str) -> str:
         place = self.origin if self.line is None else f"{self.origin}:{self.line}"

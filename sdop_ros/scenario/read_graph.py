@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from sdop_ros.network import Arc, Graph, PeriodicGraph, ProximityGraph, RandomGraph, links_from
-from sdop_ros.scenario.conform import suggest
-from sdop_ros.scenario.limits import MAX_ROBOTS_FULLY_LINKED
+from sdop_ros.scenario.limits import MAX_PHASES_TIMES_ROBOTS, MAX_ROBOTS_FULLY_LINKED
 from sdop_ros.scenario.node import Node
+from sdop_ros.scenario.scalars import suggest
 
 _DWELLS_IN_RANDOM_WINDOW = 5
 
@@ -15,7 +15,9 @@ def read_graph(node: Node, names: Sequence[str], seed: int) -> Graph:
     if kind == "complete":
         if len(names) > MAX_ROBOTS_FULLY_LINKED:
             limit = f"the limit is {MAX_ROBOTS_FULLY_LINKED:,}"
-            node.fail(f"{len(names):,} robots are too many for a complete graph: {limit}")
+            node.fail(
+                f"{len(names):,} robots are too many for a complete graph: {limit}. Try a ring."
+            )
         return PeriodicGraph.complete(names, dwell=dwell)
     if kind == "ring":
         return PeriodicGraph.ring(names, directed=directed, dwell=dwell)
@@ -28,6 +30,10 @@ def read_graph(node: Node, names: Sequence[str], seed: int) -> Graph:
         if window < dwell:
             node["window"].fail(f"must be at least one `dwell`, which is {dwell:g} s")
         return RandomGraph(names, dwell=dwell, directed=directed, window=window, seed=seed)
+    if len(node["phases"].value) * len(names) > MAX_PHASES_TIMES_ROBOTS:
+        node["phases"].fail(
+            f"phases times robots is above the limit of {MAX_PHASES_TIMES_ROBOTS:,}"
+        )
     known = dict.fromkeys(names)
     phases = [
         links_from(names, [_read_arc(arc, known) for arc in phase], directed=directed)

@@ -57,13 +57,13 @@ def read_scanner(robot: Node, dimension: int, *, needed: bool) -> ScannerModel |
     if "scanner" in robot:
         node = robot["scanner"]
     elif needed:
-        node = conform(robot.holding({}), ROBOT["properties"]["scanner"])
+        node = conform(robot.child("scanner").holding({}), ROBOT["properties"]["scanner"])
     else:
         return None
     if dimension != 2:
         node.fail(f"a scanner sees a plane, but the scenario is {dimension}-D")
     if node["range_max"].value <= node["range_min"].value:
-        node["range_max"].fail("must be more than `range_min`")
+        node["range_max"].fail(f"must be more than `range_min`, {node['range_min'].value:g}")
     sweep = (
         min(read_angle(node["field_of_view"]), math.tau) if "field_of_view" in node else math.tau
     )

@@ -1,6 +1,6 @@
 """From a tree that fits the schema to a `Scenario`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from sdop_ros.geometry import ConvexSet, Pose, grow, norm
 from sdop_ros.network import Graph
@@ -20,8 +20,7 @@ def read_scenario(
     entries = list(root["robots"])
     names = _read_names(entries)
     dimension = len(entries[0]["start"].value)
-    _check_shapes(root, shapes, names, dimension)
-    warnings: list[str] = []
+    warnings = list(_shared_topics(entries))
     graph = read_graph(root["graph"], names, root["seed"].value)
     protocol = _read_protocol(root["protocol"], graph)
     obstacles = tuple(read_shape(node, dimension, warnings) for node in root["obstacles"])
@@ -31,9 +30,8 @@ def read_scenario(
     bodies_need_scanners = dimension == 2 and (scanned or bool(obstacles))
 
     def read_robot(name: str, entry: Node) -> Robot:
-        shape = shapes.get(name)
-        if shape is None and "region" in entry:
-            shape = read_shape(entry["region"], dimension, warnings)
+        written = read_shape(entry["region"], dimension, warnings) if "region" in entry else None
+        shape = shapes.get(name, written)
         region = None if shape is None else grow(shape, entry["margin"].value)
         config = AgentConfig(
             name=name,
@@ -74,7 +72,7 @@ def read_scenario(
         graph=graph,
         obstacles=obstacles,
         robots=robots,
-        warnings=tuple(warnings),
+        warnings=tuple(dict.fromkeys(warnings)),
         document=root.plain(),
         source=source,
     )
@@ -91,14 +89,16 @@ def _read_names(entries: list[Node]) -> tuple[str, ...]:
     return tuple(first_use)
 
 
-def _check_shapes(
-    root: Node, shapes: Mapping[str, ConvexSet], names: tuple[str, ...], dimension: int
-) -> None:
-    for name, shape in shapes.items():
-        if name not in names:
-            root.fail(f"a region was given for {name!r}, but there is no such robot")
-        if shape.dimension != dimension:
-            root.fail(f"{name}'s region is {shape.dimension}-D, but the scenario is {dimension}-D")
+def _shared_topics(entries: list[Node]) -> Iterator[str]:
+    """An absolute topic is outside the robot's namespace, so two robots can name the same one."""
+    for key in ("pose_topic", "odom_topic", "scan_topic", "cmd_vel_topic"):
+        users: dict[str, str] = {}
+        for entry in (entry for entry in entries if key in entry["ros"]):
+            topic, name = entry["ros"][key], entry["name"].value
+            if topic.value.startswith("/") and users.setdefault(topic.value, name) != name:
+                both = f"{users[topic.value]} and {name} both use {topic.value}"
+                yield topic.describe(f"{both}. Without the first / each has its own.")
+                break
 
 
 def _read_protocol(node: Node, graph: Graph) -> ProtocolSettings:

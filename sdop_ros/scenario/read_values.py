@@ -2,19 +2,23 @@
 
 import math
 
-from sdop_ros.geometry import Array, Ball, Box, ConvexSet, Ellipsoid, Polytope, vector
+from scipy.spatial import QhullError
+
+from sdop_ros.geometry import Array, Ball, Box, ConvexSet, Ellipsoid, Polytope, norm, vector
 from sdop_ros.protocols import Schedule
-from sdop_ros.scenario.conform import DECIMAL_COMMA
+from sdop_ros.scenario.limits import MIN_POSITIVE
 from sdop_ros.scenario.node import Node
+from sdop_ros.scenario.tree import DECIMAL_COMMA
 
 # A whole turn, rounded up as people write it.
 _FULL_TURN = 6.3
+_ON_A_FACE = 1e-12
 
 
 def read_point(node: Node, dimension: int) -> Array:
     count = len(node.value)
     if count != dimension:
-        hint = f" {DECIMAL_COMMA}" if count > dimension else ""
+        hint = f" {DECIMAL_COMMA}" if max(count, dimension) > 2 else ""
         node.fail(f"has {count} coordinates, but the first robot's `start` has {dimension}.{hint}")
     return vector(node.plain())
 
@@ -34,7 +38,7 @@ def read_schedule(node: Node) -> Schedule:
         return Schedule(node.value)
     keys = node.plain()
     power = 1.0 if keys["type"] == "harmonic" else keys.get("p", 0.0)
-    if power * math.log10(keys.get("b", 1.0)) < -12:
+    if keys.get("b", 1.0) ** power < MIN_POSITIVE:
         node["b"].fail("is so small that the schedule starts out of bounds. Try 1.")
     return Schedule(keys["a"], keys.get("b", 1.0), power)
 
@@ -53,9 +57,12 @@ def read_shape(node: Node, dimension: int, warnings: list[str]) -> ConvexSet:
 
 def _read_polytope(vertices: Node, dimension: int, warnings: list[str]) -> Polytope:
     points = [read_point(vertex, dimension) for vertex in vertices]
-    polytope = Polytope(points)
+    try:
+        polytope = Polytope(points)
+    except QhullError:
+        vertices.fail("are too nearly flat for their size to have a hull. Thicken the shape.")
     for vertex, point in zip(vertices, points, strict=True):
-        if polytope.depth(point) > 1e-9 * polytope.reach:
+        if polytope.depth(point) > _ON_A_FACE * (polytope.reach + norm(point)):
             problem = "lies inside the others, so the vertices are not convex. Their hull is used."
             warnings.append(vertex.describe(problem))
             break

@@ -21,10 +21,20 @@ from sdop_ros.scenario.schema_parts import (
 FORMAT = 1
 NAME_PATTERN = "^[A-Za-z](?:_?[A-Za-z0-9])*$"
 TOPIC_PATTERN = "^/?[A-Za-z_][A-Za-z0-9_]*(?:/[A-Za-z_][A-Za-z0-9_]*)*$"
+# With a robot's namespace before it, a topic stays within the length that DDS allows.
+_MAX_ROS_NAME = 160
 
 
 def _point(description: str, item: Schema | None = None) -> Schema:
     return array(description, item or number("Metres."), minItems=1, maxItems=limits.MAX_DIMENSION)
+
+
+def _frame(description: str, default: str) -> Schema:
+    return text(description, minLength=1, maxLength=_MAX_ROS_NAME, default=default)
+
+
+def _topic(description: str, **keywords: object) -> Schema:
+    return text(description, pattern=TOPIC_PATTERN, maxLength=_MAX_ROS_NAME, **keywords)
 
 
 def _schedule(description: str, **keywords: object) -> Schema:
@@ -228,15 +238,11 @@ _ROS = mapping(
             ["odom", "odom_from_start", "pose", "amcl", "tf"],
             default="odom",
         ),
-        "pose_topic": text(
-            "By default `odom`, `pose` or `amcl_pose`, to suit the source.", pattern=TOPIC_PATTERN
-        ),
-        "odom_topic": text(
-            "The odometry that carries `amcl` forward.", pattern=TOPIC_PATTERN, default="odom"
-        ),
-        "base_frame": text("The robot's own frame, for `tf`.", default="base_link"),
-        "scan_topic": text("The LaserScan.", pattern=TOPIC_PATTERN, default="scan"),
-        "cmd_vel_topic": text("The command.", pattern=TOPIC_PATTERN, default="cmd_vel"),
+        "pose_topic": _topic("By default `odom`, `pose` or `amcl_pose`, to suit the source."),
+        "odom_topic": _topic("The odometry that carries `amcl` forward.", default="odom"),
+        "base_frame": _frame("The robot's own frame, for `tf`.", default="base_link"),
+        "scan_topic": _topic("The LaserScan.", default="scan"),
+        "cmd_vel_topic": _topic("The command.", default="cmd_vel"),
         "stamped": choice(
             "Whether the command is a TwistStamped. `auto` matches the base's subscription.",
             ["auto", "true", "false"],
@@ -314,8 +320,8 @@ SCENARIO = mapping(
         "name": text("Free text. The file's name by default."),
         "duration": positive("Seconds of fleet time to run for, at most.", default=2000),
         "tolerance": positive("How near the optimum counts as met, in metres.", default=0.05),
-        "seed": integer("Seeds all randomness.", minimum=0, default=0),
-        "frame": text("The name of the frame that the fleet shares.", minLength=1, default="map"),
+        "seed": integer("Seeds all randomness.", minimum=0, maximum=2**64 - 1, default=0),
+        "frame": _frame("The name of the frame that the fleet shares.", default="map"),
         "protocol": _PROTOCOL,
         "graph": _GRAPH,
         "obstacles": array("Solid shapes for the simulators to place.", _SHAPE, default=[]),

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-from sdop_ros.scenario.limits import MAX_MAGNITUDE
+from sdop_ros.scenario.limits import MAX_MAGNITUDE, MIN_POSITIVE
 
 Schema: TypeAlias = dict[str, Any]
 
@@ -14,9 +14,7 @@ def number(description: str, **keywords: Any) -> Schema:
 
 
 def positive(description: str, **keywords: Any) -> Schema:
-    schema = number(description, exclusiveMinimum=0, **keywords)
-    del schema["minimum"]
-    return schema
+    return number(description, exclusiveMinimum=0, minimum=MIN_POSITIVE, **keywords)
 
 
 def non_negative(description: str, **keywords: Any) -> Schema:
@@ -71,6 +69,10 @@ def variant(
     tag = choice("Which kind.", [name], **({"default": name} if implied else {}))
     keys = required if implied else ("type", *required)
     return mapping(description, {"type": tag, **properties}, *keys)
+
+
+def kind_of(variant: Schema) -> str:
+    return str(variant["properties"]["type"]["enum"][0])
 
 
 def either(description: str, *options: Schema, **keywords: Any) -> Schema:

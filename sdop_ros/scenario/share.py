@@ -1,6 +1,7 @@
 """Finding the files that are installed beside the code."""
 
 import difflib
+import os
 from pathlib import Path
 
 from sdop_ros.errors import InputError
@@ -23,7 +24,7 @@ def bundled_scenarios() -> dict[str, Path]:
 
 def find_scenario(name_or_path: str | Path) -> Path:
     """A file of that name if there is one, or else the bundled scenario."""
-    path = Path(name_or_path).expanduser()
+    path = Path(os.path.expanduser(name_or_path))
     try:
         if path.exists() and not path.is_dir():
             return path
@@ -33,6 +34,8 @@ def find_scenario(name_or_path: str | Path) -> Path:
     name = str(name_or_path).removesuffix(".yaml")
     if name in bundled:
         return bundled[name]
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder. Name a scenario file in it.")
     close = difflib.get_close_matches(name, bundled, n=1)
     hint = f"Did you mean {close[0]}?" if close else f"Bundled: {', '.join(bundled)}."
     raise InputError(f"{name_or_path}: no such scenario file or bundled scenario. {hint}")

@@ -5,17 +5,26 @@ and YAML's own guesses get both wrong.
 """
 
 from collections.abc import Iterator, Mapping
+from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
 import yaml
 
-from sdop_ros.scenario.limits import MAX_DEPTH, MAX_VALUES
+from sdop_ros.scenario.limits import MAX_DEPTH, MAX_TEXT, MAX_VALUES
 from sdop_ros.scenario.node import Node
+
+DECIMAL_COMMA = "Write decimals with a point: 1.5, not 1,5."
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _MERGE_KEY = "<<"
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
+_TOO_MANY = f"more than the limit of {MAX_VALUES:,} values"
+# The tags that change nothing. PyYAML writes the last for a tuple.
+_PLAIN_TAGS = {
+    f"tag:yaml.org,2002:{name}"
+    for name in ("str", "int", "float", "bool", "null", "seq", "map", "python/tuple")
+}
 
 
 def tree_from_yaml(text: str, origin: str) -> Node:
@@ -34,28 +43,54 @@ def tree_from_yaml(text: str, origin: str) -> Node:
         Node(None, origin, line).fail("holds a control character: is this a text file?")
 
 
-def tree_from_data(data: Any, place: Node, depth: int = 0) -> Node:
+def tree_from_data(data: Any, place: Node) -> Node:
     """Wrap Python data as if it had been written at `place`. A key set to None is left out."""
-    if depth > MAX_DEPTH:
-        place.fail(_TOO_DEEP)
+    counter = count(1)
 
-    def child(key: str | int, value: Any) -> Node:
-        at = Node(None, place.origin, place.line, place.child_path(key))
-        return tree_from_data(value, at, depth + 1)
+    def wrapped(data: Any, place: Node, depth: int) -> Node:
+        if depth > MAX_DEPTH:
+            place.fail(_TOO_DEEP)
+        if next(counter) > MAX_VALUES:
+            place.fail(_TOO_MANY)
+        if isinstance(data, np.ndarray):
+            data = data.tolist()
+        if isinstance(data, list | tuple):
+            return place.holding(
+                [wrapped(v, place.child(i), depth + 1) for i, v in enumerate(data)]
+            )
+        if not isinstance(data, Mapping):
+            return place.holding(_short(str(data), place))
+        entries = {}
+        for written, value in data.items():
+            if (key := _key(str(written), place)) in entries:
+                place.child(key).fail("is given twice. Keep one of them.")
+            if value is not None:
+                entries[key] = wrapped(value, place.child(key), depth + 1)
+        return place.holding(entries)
 
-    if isinstance(data, np.ndarray):
-        data = data.tolist()
-    if isinstance(data, Mapping):
-        items = ((str(key).lower(), value) for key, value in data.items() if value is not None)
-        return place.holding({key: child(key, value) for key, value in items})
-    if isinstance(data, list | tuple):
-        return place.holding([child(index, value) for index, value in enumerate(data)])
-    return place.holding(str(data))
+    return wrapped(data, place, 0)
+
+
+def _key(text: str, place: Node) -> str:
+    return _short(text, place).strip().lower()
+
+
+def _short(text: str, place: Node) -> str:
+    if len(text) > MAX_TEXT:
+        place.fail(f"has {len(text):,} characters, more than the limit of {MAX_TEXT:,}")
+    return text
 
 
 def _is_indented_with_tab(text: str, line: int) -> bool:
     content = "".join(text.splitlines()[line - 1 : line])
     return "\t" in content[: len(content) - len(content.lstrip(" \t-"))]
+
+
+def _has_decimal_commas(words: list[Any]) -> bool:
+    """Whether a list is spaced like [1,5, 2,5], which would pass for a point in 4-D."""
+    gaps = [(b.start_mark.index - a.end_mark.index, b.value) for a, b in pairwise(words)]
+    tight = any(width == 1 and word.isdigit() for width, word in gaps)
+    return len(words) > 3 and tight and any(width > 1 for width, _ in gaps)
 
 
 class _Composer:
@@ -90,10 +125,12 @@ class _Composer:
             node, size = self._anchors[event.anchor]
             self._grow(size, place)
             return node
+        if event.tag and event.tag not in _PLAIN_TAGS:
+            place.fail("has a YAML tag (a word after !), which a scenario cannot use")
         before = self._count
         self._grow(1, place)
         if isinstance(event, yaml.ScalarEvent):
-            node = place.holding(event.value)
+            node = place.holding(_short(event.value, place))
         elif isinstance(event, yaml.SequenceStartEvent):
             node = place.holding(self._sequence(place, depth + 1))
         else:
@@ -105,12 +142,17 @@ class _Composer:
     def _grow(self, size: int, place: Node) -> None:
         self._count += size
         if self._count > MAX_VALUES:
-            place.fail(f"more than the limit of {MAX_VALUES:,} values, with aliases expanded")
+            place.fail(f"{_TOO_MANY}, with aliases expanded")
 
     def _sequence(self, place: Node, depth: int) -> list[Node]:
         items: list[Node] = []
+        words: list[Any] = []
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
-            items.append(self._node(event, place.child_path(len(items)), depth))
+            items.append(self._node(event, place.child(len(items)).path, depth))
+            if isinstance(event, yaml.ScalarEvent):
+                words.append(event)
+        if _has_decimal_commas(words):
+            place.fail(f"mixes commas with and without a space. {DECIMAL_COMMA}")
         return items
 
     def _mapping(self, place: Node, depth: int) -> dict[str, Node]:
@@ -119,8 +161,9 @@ class _Composer:
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 self._place(event, place.path).fail("a key must be a plain word")
-            key = event.value.strip().lower()
-            at_key = self._place(event, place.child_path(key))
+            key = _key(event.value, self._place(event, place.path))
+            at_key = self._place(event, place.child(key).path)
+            # Digits are what decimal commas leave behind, and get a better message later.
             if key in entries and not key.isdigit():
                 at_key.fail(f"repeats the key on line {lines[key]}. Keep one of them.")
             entries[key] = at_key.holding(self._node(next(self._events), at_key.path, depth).value)
