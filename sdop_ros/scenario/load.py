@@ -13,9 +13,10 @@ from sdop_ros.scenario.node import Node
 from sdop_ros.scenario.read_scenario import read_scenario
 from sdop_ros.scenario.schema import SCENARIO
 from sdop_ros.scenario.share import find_scenario
+from sdop_ros.scenario.stand_in import heading, with_shapes_written
 from sdop_ros.scenario.text import decode, read_bytes
 from sdop_ros.scenario.tree import tree_from_data, tree_from_yaml
-from sdop_ros.scenario.write import shape_entry, yaml_of
+from sdop_ros.scenario.write import yaml_of
 
 
 def load_scenario(name_or_path: str | Path, changes: Mapping[str, Any] | None = None) -> Scenario:
@@ -43,11 +44,11 @@ def build_scenario(
 
     `regions` gives shapes of your own, by robot name, in place of those robots' `region`.
     """
-    tree = tree_from_data(data, Node(None, "scenario", None))
-    if regions:
-        tree = _with_entries_for(regions, tree)
+    shapes = regions or {}
+    tree = with_shapes_written(tree_from_data(data, Node(None, "scenario", None)), shapes)
     root = _conformed(tree)
-    return read_scenario(root, default_name="scenario", source=yaml_of(tree), shapes=regions or {})
+    source = heading(shapes.values()) + yaml_of(tree)
+    return read_scenario(root, default_name="scenario", source=source, shapes=shapes)
 
 
 def _conformed(tree: Node) -> Node:
@@ -57,17 +58,3 @@ def _conformed(tree: Node) -> Node:
         # First, so that a newer file is refused for its version and not for its new keys.
         conform(tree["format"], SCENARIO["properties"]["format"])
     return conform(with_defaults_handed_out(tree), SCENARIO)
-
-
-def _with_entries_for(regions: Mapping[str, ConvexSet], tree: Node) -> Node:
-    """Write the shapes into the tree, so that the scenario's source and digest have them."""
-    robots = tree.value.get("robots") if isinstance(tree.value, dict) else None
-    entries = robots.plain() if robots and isinstance(robots.value, list) else []
-    names = [entry.get("name") if isinstance(entry, dict) else None for entry in entries]
-    for name, shape in regions.items():
-        if name not in names:
-            tree.fail(f"a region was given for {name!r}, but there is no such robot")
-        if not isinstance(shape, ConvexSet):
-            tree.fail(f"the region of {name} must be a ConvexSet, not a {type(shape).__name__}")
-        tree = changed(tree, f"robots.{names.index(name)}.region", shape_entry(shape))
-    return tree
