@@ -56,10 +56,19 @@ class Driver(ABC):
     def halt(self) -> None:  # noqa: B027
         """Note that the robot was commanded zero in place of a call to `drive`."""
 
-    def see(self, now: float, origin: Array, points: Array, *, too_close: bool) -> None:  # noqa: B027
+    def see(  # noqa: B027
+        self,
+        now: float,
+        origin: Array,
+        points: Array,
+        *,
+        too_close: bool,
+        misses: Array | None = None,
+    ) -> None:
         """Take one scan's returns in the fleet's frame, seen from `origin`.
 
-        `too_close` says that some beam met an object too near to measure.
+        `too_close` says that some beam met an object too near to measure. `misses` are the
+        directions of the beams without a return; without them the scan counts as a whole circle.
         """
 
     def beacon(self, now: float, pose: Pose) -> Array | None:

@@ -1,0 +1,65 @@
+"""What robots with a body tell each other, and its form as a table.
+
+Each row is a label and then a point:
+
+    leader          position
+    len(slots)      velocity
+    displaced       goal
+    a robot's rank  its slot       (one row for each slot)
+    0               a landmark     (any number of rows)
+
+A robot's rank is its place in the scenario's order, among the robots with a body.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdop_ros.geometry import Array
+
+HALTED = -1
+"""The `leader` of a robot that is not driving."""
+_HEADER = 3
+
+
+class Plan(NamedTuple):
+    """A leader's word on where the robots of its party are to park."""
+
+    ranks: tuple[int, ...]
+    slots: Array
+    displaced: bool = False
+
+
+class Beacon(NamedTuple):
+    leader: int
+    """The rank of the robot whose plan the sender follows."""
+    position: Array
+    velocity: Array
+    goal: Array
+    plan: Plan
+    """Empty unless the sender leads."""
+    landmarks: Array
+    """Points on the obstacles that it has seen near its goal."""
+
+    def to_table(self) -> Array:
+        plan = self.plan
+        labels = (self.leader, len(plan.ranks), plan.displaced, *plan.ranks)
+        table = np.zeros((len(labels) + len(self.landmarks), 1 + len(self.position)))
+        table[: len(labels), 0] = labels
+        table[:_HEADER, 1:] = self.position, self.velocity, self.goal
+        table[_HEADER : len(labels), 1:] = plan.slots
+        table[len(labels) :, 1:] = self.landmarks
+        return table
+
+    @classmethod
+    def from_table(cls, table: Array, dimension: int, fleet_size: int) -> "Beacon | None":
+        """None if the table is malformed."""
+        if len(table) < _HEADER or table.shape[1] != 1 + dimension:
+            return None
+        leader, count, displaced = table[:_HEADER, 0].tolist()
+        if not (HALTED <= leader < fleet_size and 0 <= count <= len(table) - _HEADER):
+            return None
+        end, points = _HEADER + int(count), table[:, 1:]
+        ranks = tuple(map(int, table[_HEADER:end, 0].tolist())) if count else ()
+        plan = Plan(ranks, points[_HEADER:end], bool(displaced))
+        return cls(int(leader), points[0], points[1], points[2], plan, points[end:])

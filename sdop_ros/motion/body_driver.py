@@ -1,0 +1,143 @@
+"""Driving a robot with a body: to its slot, around things, and then not at all."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from sdop_ros.diagnosis import Diagnosis
+from sdop_ros.geometry import Array, Ball, Pose, norm, rotate
+from sdop_ros.motion.base import Command
+from sdop_ros.motion.beacon import HALTED, Beacon
+from sdop_ros.motion.driver import Driver, DriverSetup, Place
+from sdop_ros.motion.floor import Clutter
+from sdop_ros.motion.party import Party
+from sdop_ros.motion.router import Router
+from sdop_ros.motion.smoother import Smoother
+from sdop_ros.motion.stall import Stall
+from sdop_ros.motion.standstill import Standstill
+from sdop_ros.motion.steering import Steering
+from sdop_ros.motion.surroundings import Surroundings
+from sdop_ros.motion.view import View
+
+DISPLACED = "the meeting point is in or against an obstacle, so it parked as near as is safe"
+BLOCKED = "it cannot get through to the meeting point, and keeps trying"
+TOUCHING = "something is too close for the scanner to measure, so it stands still"
+
+_LISTEN_FIRST = 0.5  # s
+_LISTEN_PERIODS = 5
+_SURVEY_EVERY = 0.5  # s
+_SURVEY_BEYOND = 1.0  # m
+
+
+class BodyDriver(Driver):
+    """Each period: the party gives a slot, the router a way there, and the steering a command."""
+
+    def __init__(self, setup: DriverSetup) -> None:
+        super().__init__(setup)
+        self._steering = Steering(setup.base, setup.dimension, setup.period)
+        self._around = Surroundings(setup, self._steering.reaction)
+        self._peers = self._around.peers
+        self._party = Party(setup, self._peers.rank)
+        self._router = Router(setup.base.radius, setup.clearance)
+        self._smoother = Smoother()
+        self._standstill = Standstill(setup.tolerance)
+        self._stall = Stall(self._steering.reaction, setup.base.max_speed)
+        self._goal: Array | None = None
+        self._halted = True
+        self._landmarks: Array = np.empty((0, setup.dimension))
+        self._surveyed_at = -math.inf
+        self._listen_until: float | None = None
+        self._now = -math.inf
+
+    def drive(self, now: float, pose: Pose, goal: Array) -> Command:
+        if self._halted:
+            self._peers.resume(now)
+        self._now, self._goal, self._halted = now, goal, False
+        own, driving = self._own_beacon(now, pose), self._peers.driving(now)
+        slot = self._party.slot(
+            now, own, driving, lambda landmarks: self._around.clutter(now, landmarks, driving)
+        )
+        destination = self._router.destination(
+            now, own.position, slot, lambda: self._in_the_way(now, driving)
+        )
+        there = self._standstill.holds(now, norm(destination - own.position), self._smoother.noise)
+        if there or self._is_listening(now):
+            self._stall.reset()
+            command = self._steering.brake()
+        else:
+            self._stall.watch(now, own.position)
+            command = self._advance(now, Pose(own.position, pose.yaw), destination)
+        self.place = self._place()
+        return command
+
+    def halt(self) -> None:
+        self._halted = True
+        self._steering.halt()
+        self._stall.reset()
+
+    def see(
+        self,
+        now: float,
+        origin: Array,
+        points: Array,
+        *,
+        too_close: bool,
+        misses: Array | None = None,
+    ) -> None:
+        self._around.see(now, View(origin, points, misses), too_close=too_close)
+        if self._goal is not None and now - self._surveyed_at >= _SURVEY_EVERY:
+            within = self._party.width / 2.0 + _SURVEY_BEYOND
+            self._landmarks, self._surveyed_at = self._around.map.landmarks(self._goal, within), now
+
+    def beacon(self, now: float, pose: Pose) -> Array:
+        return self._own_beacon(now, pose).to_table()
+
+    def hear(self, now: float, sender: str, beacon: Array) -> bool:
+        return self._peers.hear(now, sender, beacon)
+
+    def others(self, now: float) -> Sequence[Ball]:
+        return list(map(Ball, *self._around.discs(self._peers.crowd(now))))
+
+    def diagnose(self) -> Diagnosis:
+        warnings = (
+            {Place.DISPLACED: DISPLACED, Place.BLOCKED: BLOCKED}.get(self.place),
+            TOUCHING if self._around.touching else None,
+        )
+        values = {
+            "parking leader": self._peers.names[self._party.leader],
+            "no beacon from": " ".join(self._peers.missing(self._now)),
+        }
+        return Diagnosis(tuple(filter(None, warnings)), values)
+
+    def _own_beacon(self, now: float, pose: Pose) -> Beacon:
+        velocity = rotate(self._steering.command.linear, pose.yaw)
+        position = self._smoother.position(now, pose, velocity)
+        leader = HALTED if self._halted else self._party.leader
+        goal = position if self._goal is None else self._goal
+        return Beacon(leader, position, velocity, goal, self._party.plan, self._landmarks)
+
+    def _is_listening(self, now: float) -> bool:
+        """A robot that has just started gives the others a moment to say where they are."""
+        if self._listen_until is None:
+            moment = max(_LISTEN_FIRST, _LISTEN_PERIODS * self.setup.period)
+            self._listen_until = now + self.setup.delay + moment
+        return now < self._listen_until and bool(self._peers.missing(now))
+
+    def _in_the_way(self, now: float, driving: Mapping[int, Beacon]) -> Clutter:
+        """A robot that has stalled looks for a way around the other robots too."""
+        return self._around.clutter(now, self._around.map.points, driving)
+
+    def _advance(self, now: float, pose: Pose, destination: Array) -> Command:
+        waypoint, distance = self._router.waypoint(pose.position, destination)
+        course = self._around.course(now, pose.position, waypoint, distance)
+        if course is None or self._around.touching:
+            return self._steering.brake()
+        return self._steering.follow(pose.yaw, course)
+
+    def _place(self) -> Place:
+        if not self._standstill.parked:
+            return Place.BLOCKED if self._stall.hopeless else Place.AWAY
+        if self._router.outcome is Place.PARKED and self._party.displaced:
+            return Place.DISPLACED
+        return self._router.outcome

@@ -1,0 +1,95 @@
+"""Where there is room for a robot, and the shortest way there."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
+
+from sdop_ros.geometry import Array
+
+_FINEST_CELL = 0.04  # m
+_MOST_CELLS = 6000
+# A route keeps this much further off where it can, and a step without it costs up to double.
+_COMFORT = 0.15  # m
+_STEPS = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j])
+
+
+class Clutter:
+    """Things that do not move: points on obstacles, and robots that stand still."""
+
+    def __init__(self, points: Array, robots: Array, radii: Array) -> None:
+        self.points, self.robots, self.radii = points, robots, radii
+
+    def distance(self, places: Array, at_most: float) -> Array:
+        """From each place to the nearest thing."""
+        distances: Array = np.full(len(places), at_most)
+        if len(self.points):
+            to_points = self._tree.query(places, distance_upper_bound=at_most)[0]
+            distances = np.minimum(distances, to_points)
+        if len(self.robots):
+            distances = np.minimum(distances, (cdist(places, self.robots) - self.radii).min(axis=1))
+        return distances
+
+    @cached_property
+    def _tree(self) -> cKDTree:
+        return cKDTree(self.points)
+
+
+class Floor:
+    """A grid over `places` and a `border` around them, for a robot that needs `berth` metres.
+
+    What has not been seen counts as free.
+    """
+
+    def __init__(self, clutter: Clutter, berth: float, places: Array, border: float) -> None:
+        self._low = places.min(axis=0) - border
+        size = places.max(axis=0) + border - self._low
+        self.cell = max(
+            _FINEST_CELL, math.sqrt(size.prod() / _MOST_CELLS), size.max() / _MOST_CELLS
+        )
+        self._shape = tuple(np.ceil(size / self.cell).astype(int) + 1)
+        self.centers: Array = self._low + self.cell * np.indices(self._shape).reshape(2, -1).T
+        berth = max(berth, self.cell)  # Or a step could cross a thin wall.
+        self._spare = clutter.distance(self.centers, berth + _COMFORT) - berth
+        self._free = self._spare >= 0.0
+        rooms = ndimage.label(self._free.reshape(self._shape), structure=np.ones((3, 3)))[0]
+        self.rooms: NDArray[np.intp] = rooms.ravel()
+        """For each cell, a number that it shares with the cells within reach; 0 if it is taken."""
+
+    def nearest_free(self, places: Array) -> NDArray[np.intp]:
+        """The free cell nearest each place."""
+        distances = cdist(places, self.centers, "sqeuclidean")
+        cells: NDArray[np.intp] = np.where(self._free, distances, np.inf).argmin(axis=1)
+        return cells
+
+    def room_at(self, places: Array) -> NDArray[np.intp]:
+        """The room of the cell that holds each place, or of the nearest cell on the edge."""
+        squares = np.round((places - self._low) / self.cell).astype(int)
+        cells = np.ravel_multi_index(tuple(squares.T), self._shape, mode="clip")
+        return np.asarray(self.rooms[cells])
+
+    def route(self, start: int, end: int) -> Array:
+        """The centres of the cells on the cheapest way between two cells of one room."""
+        previous = dijkstra(self._steps(), indices=end, return_predecessors=True)[1]
+        cells = [start]
+        while previous[cells[-1]] >= 0:
+            cells.append(previous[cells[-1]])
+        return self.centers[cells]
+
+    def _steps(self) -> csr_matrix:
+        count, (rows, columns) = len(self.centers), self._shape
+        numbers = np.where(self._free, np.arange(count), -1).reshape(self._shape)
+        padded = np.pad(numbers, 1, constant_values=-1)
+        onto = np.column_stack(
+            [padded[1 + i : 1 + i + rows, 1 + j : 1 + j + columns].ravel() for i, j in _STEPS]
+        )
+        allowed = (onto >= 0) & self._free[:, None]
+        costs = np.outer(1.0 + (1.0 - self._spare / _COMFORT) ** 2, np.hypot(*_STEPS.T))
+        starts = np.concatenate([[0], np.cumsum(allowed.sum(axis=1))])
+        return csr_matrix((costs[allowed], onto[allowed], starts), shape=(count, count))

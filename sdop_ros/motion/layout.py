@@ -1,0 +1,97 @@
+"""The shape in which a fleet parks, and who takes which slot. Slots are offsets from the point."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from sdop_ros.geometry import Array, norm, rotate
+
+Fits: TypeAlias = Callable[[Array], NDArray[np.bool_]]
+"""Says of each row of offsets whether a robot can park there."""
+
+_TURNS = np.radians(np.arange(0.0, 120.0, 15.0))
+_SPARE_SITES = 60
+_RECENTRINGS = 4
+_SLIDES = np.linspace(1.0, 0.0, 9)
+_OFF_CENTER_WEIGHT = 2.0
+
+
+@cache
+def lattice(count: int, dimension: int) -> Array:
+    """At least `count` sites of the densest packing with unit spacing, around one at the origin.
+
+    It is hexagonal in the plane and face-centred cubic in space. Further axes are not used.
+    """
+    axes = min(dimension, 3)
+    basis = np.linalg.cholesky((np.eye(axes) + 1.0) / 2.0)
+    span = math.ceil(count ** (1.0 / axes))
+    sites = np.array(list(itertools.product(range(-span, span + 1), repeat=axes))) @ basis
+    return np.pad(_nearest(sites, count), ((0, 0), (0, dimension - axes)))
+
+
+@cache
+def huddle(count: int, dimension: int) -> Array:
+    """A tight group of `count` slots with unit spacing and their mean at the origin."""
+    sites = lattice(2 * count + _SPARE_SITES, dimension)
+    # Centred on a site, between two, and in the hollows between more.
+    groups = (_nearest(sites - corner.mean(axis=0), count) for corner in _corners(sites))
+    centered: list[Array] = [group - group.mean(axis=0) for group in groups]
+    return min(centered, key=badness)
+
+
+def badness(slots: Array) -> float:
+    """How far the slots are from the point, and above all how far their mean is."""
+    spread = math.sqrt((slots**2).sum() / len(slots))
+    return spread + _OFF_CENTER_WEIGHT * norm(slots.mean(axis=0))
+
+
+def squeeze(count: int, spacing: float, anchor: Array, fits: Fits) -> Array | None:
+    """The least bad slots found that fit, if any. `anchor` is the nearest offset that fits."""
+    return min(_layouts(count, spacing, anchor, fits), key=badness, default=None)
+
+
+def assign(positions: Array, slots: Array) -> NDArray[np.intp]:
+    """Each robot's slot, for the least sum of squared distances.
+
+    Then (p_i − p_j) · (s_i − s_j) ≥ 0 for any two robots: none has to pass another, and one that
+    stands between a latecomer and an empty slot moves up and leaves its own to the latecomer.
+    """
+    order: NDArray[np.intp] = linear_sum_assignment(cdist(positions, slots, "sqeuclidean"))[1]
+    return order
+
+
+def _layouts(count: int, spacing: float, anchor: Array, fits: Fits) -> Iterator[Array]:
+    dimension = len(anchor)
+    for turn in _TURNS:
+        if fits(whole := rotate(spacing * huddle(count, dimension), turn)).all():
+            yield whole
+        sites = anchor + rotate(spacing * lattice(3 * count + _SPARE_SITES, dimension), turn)
+        for _ in range(_RECENTRINGS):
+            slots = _nearest(sites[fits(sites)], count)
+            if len(slots) < count:
+                break
+            mean = slots.mean(axis=0)
+            slid = slots - _SLIDES[:, None, None] * mean
+            fitting = fits(slid.reshape(-1, dimension)).reshape(-1, count).all(axis=1)
+            yield slid[fitting.argmax()]
+            sites = sites - mean
+
+
+def _corners(sites: Array) -> Iterator[Array]:
+    """Ever more sites that all touch each other."""
+    corner = sites[:1]
+    yield corner
+    for site in sites[1:]:
+        if np.allclose(np.linalg.norm(corner - site, axis=1), 1.0):
+            yield (corner := np.vstack([corner, site]))
+
+
+def _nearest(sites: Array, count: int) -> Array:
+    return sites[np.argsort((sites**2).sum(axis=1).round(9), kind="stable")[:count]]

@@ -1,0 +1,89 @@
+"""Agreeing on who parks where.
+
+Robots whose goals are close together form a party. Its first robot in the scenario's order lays
+out the slots around the mean of their goals and hands them out, so no two can disagree. Nothing
+is negotiated: a robot follows the first plan that names it, and otherwise makes its own.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from sdop_ros.geometry import Array, norm
+from sdop_ros.motion.beacon import HALTED, Beacon, Plan
+from sdop_ros.motion.car_park import CarPark, spacing_for
+from sdop_ros.motion.driver import DriverSetup
+from sdop_ros.motion.floor import Clutter
+from sdop_ros.motion.layout import assign, huddle
+
+_LEAVING = 1.5  # times the distance between goals at which a robot joins
+_REVIEW_EVERY = 1.0  # s
+_WORTH_SWAPPING = 0.1  # spacings squared
+
+
+class Party:
+    def __init__(self, setup: DriverSetup, rank: int) -> None:
+        self.leader = rank
+        self.displaced = False
+        self.plan = self._no_plan = Plan((), np.empty((0, setup.dimension)))
+        """What this robot tells its party, if it leads one."""
+        self._setup = setup
+        self._rank = rank
+        self._radii = list(setup.radii.values())
+        widest = np.linalg.norm(huddle(len(self._radii), setup.dimension), axis=1).max()
+        self.width = spacing_for(self._radii, setup.clearance) * (2.0 * float(widest) + 1.0)
+        """Of the whole fleet when parked. Goals further apart than this need no common plan."""
+        self._car_park = CarPark(setup, [setup.base.radius])
+        self._order = np.arange(1)
+        self._reviewed_at = -math.inf
+
+    def slot(
+        self,
+        now: float,
+        own: Beacon,
+        driving: Mapping[int, Beacon],
+        clutter: Callable[[Array], Clutter],
+    ) -> Array:
+        """Where this robot is to park. `clutter` makes the obstacles from the landmarks."""
+        for rank in sorted(driving):
+            plan = driving[rank].plan
+            if rank < self._rank and self._rank in plan.ranks:
+                self.leader, self.plan = rank, self._no_plan
+                break
+        else:
+            self.leader = self._rank
+            plan = self.plan = self._lead(now, self._members(own, driving), clutter)
+        self.displaced = plan.displaced
+        slot: Array = plan.slots[plan.ranks.index(self._rank)]
+        return slot
+
+    def _members(self, own: Beacon, driving: Mapping[int, Beacon]) -> dict[int, Beacon]:
+        members = {self._rank: own}
+        for rank in sorted(driving):
+            other = driving[rank]
+            taken = rank < self._rank or HALTED < other.leader < self._rank
+            near = self.width * (_LEAVING if rank in self.plan.ranks else 1.0)
+            if not taken and norm(other.goal - own.goal) < near:
+                members[rank] = other
+        return members
+
+    def _lead(
+        self, now: float, members: Mapping[int, Beacon], clutter: Callable[[Array], Clutter]
+    ) -> Plan:
+        ranks = tuple(members)
+        positions = np.array([member.position for member in members.values()])
+        center = np.array([member.goal for member in members.values()]).sum(axis=0) / len(ranks)
+        if ranks != self.plan.ranks:
+            self._car_park = CarPark(self._setup, [self._radii[rank] for rank in ranks])
+            self._order, self._reviewed_at = np.arange(len(ranks)), -math.inf
+        if now - self._reviewed_at >= _REVIEW_EVERY:
+            landmarks = np.concatenate([member.landmarks for member in members.values()])
+            self._car_park.review(center, clutter(landmarks), positions)
+            self._reviewed_at = now
+        slots = center + self._car_park.slots
+        order = assign(positions, slots)
+        saving = 2.0 * ((positions - center) * (slots[order] - slots[self._order])).sum()
+        if saving > _WORTH_SWAPPING * self._car_park.spacing**2:
+            self._order = order
+        return Plan(ranks, slots[self._order], self._car_park.displaced)

@@ -1,0 +1,92 @@
+"""From a direction and a distance to a command that the base can follow and that is safe."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sdop_ros.geometry import Array, norm, rotate, wrap_angle
+from sdop_ros.motion.base import Base, Command
+from sdop_ros.motion.braking import LAG_ALLOWANCE, room_along, stopping_speed
+
+# The heading must settle faster than the distance, or a robot would circle its target.
+_TURN_TIME = 1.2  # reaction times
+_APPROACH_TIME = 1.8  # reaction times
+_TURN_ON_THE_SPOT = 0.9  # rad of heading error
+_LONGEST_REVERSE = 0.15  # m; a scanner may not see behind
+_HEADING_DOUBT = 0.06  # rad
+
+
+class Course(NamedTuple):
+    """Where to go next, in the fleet's frame."""
+
+    direction: Array
+    distance: float
+    """How far away the robot is to come to rest."""
+    bearings: Array
+    """Unit vectors toward whatever it must not touch."""
+    gaps: Array
+    """How far it may go along each."""
+
+
+def ramp(velocity: Array, wanted: Array, most: float) -> Array:
+    """The velocity nearest `wanted` that differs from `velocity` by at most `most`."""
+    change = wanted - velocity
+    size = norm(change)
+    return wanted if size <= most else velocity + change * (most / size)
+
+
+class Steering:
+    """Every command comes from here, so that the base's limits always hold."""
+
+    def __init__(self, base: Base, dimension: int, period: float) -> None:
+        self.reaction = period + LAG_ALLOWANCE
+        """Seconds from a pose to the base acting on it, at worst."""
+        self.command = self._zero = Command.zero(dimension)
+        self._base = base
+        self._most_change = base.max_accel * period
+        self._must_face = base.type == "diff_drive" or not base.reverse
+
+    def halt(self) -> None:
+        self.command = self._zero
+
+    def brake(self) -> Command:
+        self.command = Command(ramp(self.command.linear, self._zero.linear, self._most_change))
+        return self.command
+
+    def follow(self, yaw: float, course: Course) -> Command:
+        base = self._base
+        approach = stopping_speed(course.distance, _APPROACH_TIME * self.reaction, base.max_accel)
+        steer = self._turn_and_drive if self._must_face else self._slide
+        self.command = steer(yaw, course, min(base.max_speed, approach))
+        return self.command
+
+    def _turn_and_drive(self, yaw: float, course: Course, speed: float) -> Command:
+        base = self._base
+        error = wrap_angle(math.atan2(course.direction[1], course.direction[0]) - yaw)
+        sign = 1.0
+        if base.reverse and course.distance < _LONGEST_REVERSE and abs(error) > math.pi / 2.0:
+            sign, error = -1.0, wrap_angle(error + math.pi)
+        turn_rate = min(abs(error) / (_TURN_TIME * self.reaction), base.max_turn_rate)
+        speed *= max(0.0, 1.0 - (error / _TURN_ON_THE_SPOT) ** 2)
+        if speed:
+            heading = np.array([sign * math.cos(yaw), sign * math.sin(yaw)])
+            swing = max(turn_rate, abs(self.command.angular)) * self.reaction
+            speed = min(speed, self._safe_speed(heading, course, swing))
+        linear = ramp(self.command.linear, np.array([sign * speed, 0.0]), self._most_change)
+        return Command(linear, math.copysign(turn_rate, error))
+
+    def _slide(self, yaw: float, course: Course, speed: float) -> Command:
+        speed = min(speed, self._safe_speed(course.direction, course))
+        wanted = rotate(course.direction * speed, -yaw)
+        linear = ramp(self.command.linear, wanted, self._most_change)
+        if linear is not wanted and (speed := norm(linear)):
+            # Its momentum takes it somewhere else, and that way must be safe too.
+            safe = self._safe_speed(rotate(linear / speed, yaw), course)
+            if speed > safe:
+                linear = ramp(self.command.linear, linear * (safe / speed), self._most_change)
+        return Command(linear)
+
+    def _safe_speed(self, direction: Array, course: Course, swing: float = 0.0) -> float:
+        room = room_along(direction, course.bearings, course.gaps, swing + _HEADING_DOUBT)
+        return stopping_speed(room, self.reaction, self._base.max_accel)

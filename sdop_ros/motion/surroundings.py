@@ -1,0 +1,96 @@
+"""Everything that a robot with a body must not touch: other robots, and what its scans show."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from sdop_ros.geometry import Array, norm
+from sdop_ros.motion.braking import share_of_gap
+from sdop_ros.motion.detour import MARGIN, shadows, swerve
+from sdop_ros.motion.driver import DriverSetup
+from sdop_ros.motion.floor import Clutter
+from sdop_ros.motion.obstacle_map import ObstacleMap
+from sdop_ros.motion.peers import Crowd, Peers
+from sdop_ros.motion.steering import Course
+from sdop_ros.motion.view import BLIND_RANGE, SIGHT, View
+
+_SCAN_AGE = 0.2  # s
+_SWERVE_AHEAD = 0.4  # m, beyond the robot's radius
+_LEAVING = 0.03  # m/s
+_TINY = 1e-9  # m
+
+
+class Surroundings:
+    def __init__(self, setup: DriverSetup, reaction: float) -> None:
+        self.peers = Peers(setup)
+        self.map = ObstacleMap(setup.dimension)
+        self.touching = False
+        """Whether something is too near to measure, and the robot cannot tell on which side."""
+        self._berth = setup.base.radius + setup.clearance
+        self._reach = setup.base.radius + _SWERVE_AHEAD
+        self._reaction = reaction
+        self._sight = math.inf
+        self._side = 0.0
+
+    def see(self, now: float, view: View, *, too_close: bool) -> None:
+        crowd = self.peers.crowd(now)
+        silent = np.array([self.peers.is_silent(now, rank) for rank in crowd.ranks], dtype=bool)
+        centers, radii = self.discs(crowd)
+        self.map.add(now, view, centers[~silent], radii[~silent])
+        self._sight = SIGHT - self._berth
+        for row in np.flatnonzero(silent):
+            empty = (np.hypot(*(view.points - centers[row]).T) > radii[row]).all()
+            if empty and view.sees_past(centers[row, None])[0]:
+                self.peers.forget(crowd.ranks[row])
+        known = Clutter(self.map.points, centers, radii)
+        self.touching = too_close and known.distance(view.origin[None], SIGHT)[0] > BLIND_RANGE
+
+    @staticmethod
+    def discs(crowd: Crowd) -> tuple[Array, Array]:
+        """Discs that hold the other robots, from when the latest scan began until now."""
+        speeds = np.linalg.norm(crowd.velocities, axis=1)
+        centers = crowd.positions + crowd.velocities * ((crowd.ages - _SCAN_AGE) / 2.0)[:, None]
+        return centers, crowd.radii + speeds * (crowd.ages + _SCAN_AGE) / 2.0
+
+    def clutter(self, now: float, points: Array, moving: Collection[int]) -> Clutter:
+        """`points`, and every robot whose rank is not among the `moving`."""
+        crowd = self.peers.crowd(now)
+        rows = [row for row, rank in enumerate(crowd.ranks) if rank not in moving]
+        return Clutter(points, crowd.positions[rows], crowd.radii[rows])
+
+    def course(
+        self, now: float, position: Array, waypoint: Array, distance: float
+    ) -> Course | None:
+        """The way toward `waypoint` past whatever is near, or None if the robot is hemmed in."""
+        crowd = self.peers.crowd(now)
+        robots = len(crowd.ranks)
+        offsets = np.concatenate([crowd.positions, self.map.points]) - position
+        distances = np.maximum(np.sqrt(np.einsum("ij,ij->i", offsets, offsets)), _TINY)
+        berths = np.full(len(offsets), self._berth)
+        berths[:robots] += crowd.radii
+        bearings, gaps = offsets / distances[:, None], distances - berths
+
+        length = max(norm(waypoint - position), _TINY)
+        ahead, reach = (waypoint - position) / length, min(length, self._reach)
+        in_the_way = gaps < reach + MARGIN
+        # A robot that is going the same way is followed, not overtaken.
+        in_the_way[:robots] &= crowd.velocities @ ahead < _LEAVING
+        if in_the_way.any():
+            # Nor is there a way round something to a point beside it: the robot goes up and waits.
+            spare = (
+                np.linalg.norm(offsets[in_the_way] - length * ahead, axis=1) - berths[in_the_way]
+            )
+            margins = np.minimum(spare / 2.0, MARGIN)
+            angles = shadows(distances[in_the_way], berths[in_the_way] + margins, reach)
+            way = swerve(ahead, bearings[in_the_way], angles * (spare > 0.0), self._side)
+            if way is None:
+                return None
+            ahead, self._side = way
+        else:
+            self._side = 0.0
+
+        closing = -np.einsum("ij,ij->i", crowd.velocities, bearings[:robots])
+        gaps[:robots] = share_of_gap(gaps[:robots], closing, crowd.ages, self._reaction)
+        matters = gaps < distance
+        return Course(ahead, min(distance, self._sight), bearings[matters], gaps[matters])
