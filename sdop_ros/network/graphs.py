@@ -49,10 +49,9 @@ class PeriodicGraph(Graph):
         super().__init__(names, dwell=dwell, directed=directed)
         self.phases = tuple(phases)
 
-    @classmethod
-    def complete(cls, names: Sequence[str], *, dwell: float = 1.0) -> "PeriodicGraph":
-        links = {b: tuple(a for a in names if a != b) for b in names}
-        return cls(names, [links], dwell=dwell)
+    @staticmethod
+    def complete(names: Sequence[str], *, dwell: float = 1.0) -> "PeriodicGraph":
+        return _CompleteGraph(names, dwell=dwell)
 
     @classmethod
     def ring(cls, names: Sequence[str], *, directed: bool, dwell: float = 1.0) -> "PeriodicGraph":
@@ -70,6 +69,15 @@ class PeriodicGraph(Graph):
 
     def senders(self, receiver: str) -> tuple[str, ...]:
         return tuple(sorted({sender for links in self.phases for sender in links[receiver]}))
+
+
+class _CompleteGraph(PeriodicGraph):
+    """Known to be undirected and connected, which saves searching its n² arcs."""
+
+    def __init__(self, names: Sequence[str], *, dwell: float) -> None:
+        Graph.__init__(self, names, dwell=dwell, directed=False)
+        self.phases = ({name: Graph.senders(self, name) for name in names},)
+        self.window = dwell
 
 
 class RandomGraph(Graph):

@@ -45,10 +45,10 @@ def ujsc_phases(names: Sequence[str], phases: Sequence[Links]) -> int | None:
 
     `phases` repeats for ever. None means that no k will do.
     """
-    twice = [*phases, *phases]
+    twice = [arcs_of(links) for links in phases] * 2
     needed = 1
     for first in range(len(phases)):
-        while len(strong_components(names, arcs_of(*twice[first : first + needed]))) > 1:
+        while len(strong_components(names, set().union(*twice[first : first + needed]))) > 1:
             needed += 1
             if needed > len(phases):
                 return None
