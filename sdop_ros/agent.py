@@ -9,7 +9,7 @@ import numpy as np
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Pose, norm
 from sdop_ros.guard import FRAME_MIXUP, NO_POSE, Guard
-from sdop_ros.motion import Command, Driver, DriverSetup, make_driver
+from sdop_ros.motion import Command, Driver, DriverSetup, Place, make_driver
 from sdop_ros.protocols import Protocol, ProtocolSetup, make_protocol
 from sdop_ros.scenario import AgentConfig
 from sdop_ros.sensing import PoseTrack, Scan, ScanHealth, Sensor, make_sensor, place_scan
@@ -18,6 +18,9 @@ from sdop_ros.status import Status
 SensorFactory: TypeAlias = Callable[[AgentConfig], Sensor | None]
 """Gives a robot a sensor of your own, or None for the scenario's."""
 ProtocolFactory: TypeAlias = Callable[[ProtocolSetup], Protocol]
+
+# The radius of a parked fleet, against that of a disc with the area of all its bodies.
+_PARKING_SPREAD = 1.5
 
 
 class Broadcast(NamedTuple):
@@ -112,7 +115,8 @@ class Agent:
         """Run one period, given the open links and the messages that have come over them."""
         self._guard.see_fleet_time(t)
         pose, protocol = self._guard.pose, self._protocol
-        if protocol is not None:
+        if protocol is not None and self._driver is not None:
+            protocol.in_place = self._driver.place in (Place.PARKED, Place.DISPLACED)
             # A robot that cannot drive can still speak for its region.
             protocol.step(now, t, neighbours, arrived)
         if (fault := self.fault(now)) or pose is None or protocol is None or self._driver is None:
@@ -124,6 +128,11 @@ class Agent:
         self._guard.see_command(speed)
         self.hold = None
         return command
+
+    def look(self, t: float) -> None:
+        """Sense without stepping, so that a user can check the sensing before anything moves."""
+        if self._protocol is not None:
+            self._protocol.projection = self.sensor.project(self._protocol.estimate, t)
 
     def fault(self, now: float) -> str | None:
         """Why the robot's own sensors forbid it to move, if they do."""
@@ -145,10 +154,16 @@ class Agent:
         name, place, seen = self.config.name, self._driver.place, self.sensor.seen
         return Status(name, pose, estimate, protocol.projection, place, seen, self.hold)
 
+    def activity(self) -> str:
+        """What the robot is doing when it is free to move."""
+        if self._driver is None or self._estimate_is_position:
+            return "following the protocol"
+        return "driving" if self._driver.place is Place.AWAY else self._driver.place.value
+
     def diagnose(self) -> Diagnosis:
         mixup = self._guard.far_from_start and self.hold != FRAME_MIXUP
         warnings = (FRAME_MIXUP if mixup else None, self._scan_health.problem)
-        own = Diagnosis(tuple(filter(None, warnings)), {"dropped messages": str(self.dropped)})
+        own = Diagnosis(tuple(filter(None, warnings)))
         parts = (self.sensor, self._protocol, self._driver)
         return sum((part.diagnose() for part in parts if part is not None), own)
 
@@ -162,6 +177,7 @@ class Agent:
                 tolerance=config.tolerance,
                 sensor=self.sensor,
                 position=pose.position,
+                room=_PARKING_SPREAD * math.hypot(*config.radii.values()),
             )
         )
         self._estimate_is_position = config.base.is_point and self._protocol.moves_like_a_robot

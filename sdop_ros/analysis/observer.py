@@ -22,7 +22,9 @@ class Observer:
         out: Path | None = None,
         overwrite: bool = False,
         record_rate: float = RECORD_RATE,
+        settling_ends_it: bool = False,
     ) -> None:
+        self._settling_ends_it = settling_ends_it
         self.scorer = Scorer(scenario)
         self._recorder = out and Recorder(out, scenario, overwrite=overwrite, rate=record_rate)
         self._saved_at = -math.inf
@@ -33,7 +35,8 @@ class Observer:
             self._recorder.add(snapshot, metrics)
             if time.monotonic() - self._saved_at > _SAVE_EVERY:
                 # What stays on disk if this process is killed.
-                self._recorder.save(self.scorer.result(cut_short=True))
+                complete = self._settling_ends_it and self.scorer.settled
+                self._recorder.save(self.scorer.result(cut_short=not complete))
                 self._saved_at = time.monotonic()
         return metrics
 

@@ -29,7 +29,7 @@ class Result:
     never_saw: tuple[str, ...] = ()
     """The robots that never saw their object."""
     missing: tuple[str, ...] = ()
-    """The robots that were never heard from."""
+    """The robots that were not being heard from at the end."""
     cut_short: bool = False
 
     def to_json(self) -> str:

@@ -15,7 +15,8 @@ from sdop_ros.scenario import Scenario
 from sdop_ros.sim import Snapshot
 from sdop_ros.status import Status
 
-_SETTLED = (Place.PARKED, Place.DISPLACED)
+_IN_PLACE = (Place.PARKED, Place.DISPLACED)
+_SETTLING_TIME = 3.0  # s
 
 
 class Metrics(NamedTuple):
@@ -62,6 +63,15 @@ class Scorer:
         self._last = snapshot, metrics, optimum
         return metrics
 
+    @property
+    def settled(self) -> bool:
+        """Whether the fleet has stayed met for long enough, and over enough switches, to stop."""
+        if self.met_since is None or self._last is None:
+            return False
+        graph = self._scenario.graph
+        long_enough = max(_SETTLING_TIME, 2.0 * (graph.window or graph.dwell))
+        return self._last[0].t - self.met_since >= long_enough
+
     def result(self, *, cut_short: bool = False) -> Result:
         """The outcome so far. A run that was `cut_short` has not shown that it stays converged."""
         if self._last is None:
@@ -92,7 +102,9 @@ class Scorer:
 
     def _in_place(self, robots: Sequence[Status], optimum: Array) -> bool:
         """Whether all say that they are at their place, and their true positions bear them out."""
-        if len(robots) < len(self._scenario.robots) or any(r.place not in _SETTLED for r in robots):
+        if len(robots) < len(self._scenario.robots) or any(
+            r.place not in _IN_PLACE for r in robots
+        ):
             return False
         tolerance = self._scenario.tolerance
         free = [robot for robot in robots if robot.place is Place.PARKED]

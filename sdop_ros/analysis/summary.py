@@ -24,7 +24,7 @@ def remarks(result: Result) -> list[str]:
     """What a reader should not overlook."""
     robots = result.robots.items()
     groups = {
-        "Never heard from": result.missing,
+        "Not heard from": result.missing,
         "Never saw their object": result.never_saw,
         "Parked as near as an obstacle allows": [
             n for n, r in robots if r.place == Place.DISPLACED

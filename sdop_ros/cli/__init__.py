@@ -7,9 +7,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from sdop_ros.errors import InputError
-
-BAD_INPUT = 2
+from sdop_ros.errors import BAD_INPUT, InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,0 +1,1 @@
+"""Thin rclpy shells around the core. No other package imports rclpy."""

@@ -1,0 +1,80 @@
+"""`cmd_vel`, in the type that the base listens for."""
+
+import time
+
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.duration import Duration
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+
+from sdop_ros.motion import Command
+from sdop_ros.nodes import qos
+from sdop_ros.nodes.conversions import set_twist
+from sdop_ros.scenario import AgentConfig
+
+TYPE_NAMES = {False: "geometry_msgs/msg/Twist", True: "geometry_msgs/msg/TwistStamped"}
+
+_LOOK_EVERY = 1.0  # s
+_LAST_ZEROS = 3
+_LAST_ZERO_PATIENCE = Duration(seconds=0.05)
+
+
+class CommandOutput:
+    """A base ignores a command of the wrong type without a word, so this looks before it speaks."""
+
+    def __init__(self, node: Node, config: AgentConfig, stamped: bool | None) -> None:
+        self._node = node
+        self._config = config
+        self._topic = node.resolve_topic_name(config.ros.cmd_vel_topic)
+        self._automatic = stamped is None
+        self._stamped = stamped
+        self._publisher: Publisher | None = None
+        self._message = TwistStamped()
+        self._message.header.frame_id = config.ros.base_frame
+        self._looked_at = 0.0
+        self.problem: str | None = None
+        """Why no base would hear a command, if none would."""
+        if stamped is not None:
+            self._advertise(stamped)
+
+    def match_base(self) -> None:
+        """Call this often: it looks at the subscribers now and then, or at once if none fits."""
+        if self.problem is None and time.monotonic() - self._looked_at < _LOOK_EVERY:
+            return
+        self._looked_at = time.monotonic()
+        types = {
+            info.topic_type for info in self._node.get_subscriptions_info_by_topic(self._topic)
+        }
+        wanted = [stamped for stamped, name in TYPE_NAMES.items() if name in types]
+        if self._automatic and len(wanted) == 1 and wanted != [self._stamped]:
+            self._advertise(wanted[0])
+        if self._stamped in wanted:
+            self.problem = None
+        elif not wanted:
+            self.problem = f"waiting for a base to subscribe to {self._topic}"
+        elif len(wanted) == 1:
+            self.problem = f"the base takes {TYPE_NAMES[wanted[0]]}: correct ros.stamped"
+        else:
+            self.problem = f"{self._topic} has subscribers of both types: set ros.stamped"
+
+    def send(self, command: Command, stamp: object = None) -> None:
+        if self._publisher is None:
+            return
+        set_twist(self._message.twist, command)
+        if self._stamped:
+            self._message.header.stamp = stamp or self._node.get_clock().now().to_msg()
+        self._publisher.publish(self._message if self._stamped else self._message.twist)
+
+    def send_last_zero(self) -> None:
+        """More than once, because a best-effort base asks for nothing again."""
+        if self._publisher is not None:
+            for _ in range(_LAST_ZEROS):
+                self.send(Command.zero(self._config.dimension))
+            self._publisher.wait_for_all_acked(_LAST_ZERO_PATIENCE)
+
+    def _advertise(self, stamped: bool) -> None:
+        if self._publisher is not None:
+            self._node.destroy_publisher(self._publisher)
+        self._stamped = stamped
+        message_type = TwistStamped if stamped else Twist
+        self._publisher = self._node.create_publisher(message_type, self._topic, qos.NEWEST)

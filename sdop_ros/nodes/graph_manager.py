@@ -1,0 +1,149 @@
+"""`sdop_graph_manager`: keeps the fleet's clock, switches its links, starts and stops it."""
+
+import math
+from collections.abc import Sequence
+
+from geometry_msgs.msg import PoseArray
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.parameter import Parameter
+from std_msgs.msg import Bool, String
+from std_srvs.srv import Trigger
+
+from sdop_ros.errors import InputError
+from sdop_ros.geometry import Array
+from sdop_ros.nodes import conversions, qos, topics
+from sdop_ros.nodes.clocks import OwnClock
+from sdop_ros.nodes.process import FleetNode, run
+from sdop_ros.nodes.subscriptions import subscribe_to_any_publisher
+from sdop_ros.nodes.switchboard import Switchboard
+from sdop_ros.nodes.wire import GraphMessage, Mode, Report
+from sdop_ros.sim import Ticks
+
+_POLL = 0.01  # s
+_REPEAT_EVERY = 0.2  # s
+_REPEAT_EVERY_IN_LOCKSTEP = 1.0  # s
+_ROUNDING = 1e-6  # s
+
+
+class GraphManager(FleetNode):
+    def __init__(self) -> None:
+        super().__init__("sdop_graph_manager")
+        self._autostart = self.setting("autostart", False, "Start without waiting for /sdop/start.")
+        self._patience = self.setting("patience", 2.0, "Seconds that autostart waits for robots.")
+        self._lockstep = self.lockstep_setting()
+        self._clock_of_own = OwnClock(self)
+        self._ticks = Ticks(self.scenario.protocol.rate)
+        self._tick_time = 0.0
+        self._board = Switchboard(self.scenario.graph)
+        self._positions: dict[str, Array] = {}
+        self._unready = set(self.scenario.names)
+        self._first_poll: float | None = None
+        self._due = -math.inf
+
+        self._publisher = self.create_publisher(String, topics.GRAPH, qos.LATCHED)
+        self.create_service(Trigger, topics.START, self._on_start)
+        self.create_service(Trigger, topics.STOP, self._on_stop)
+        subscribe_to_any_publisher(self, Bool, topics.ESTOP, self._on_estop)
+        help_text = 'Links to hold closed, like "r1-r2 r2-r3". Set it to "" to restore them.'
+        cut = self.declare_parameter("cut", "", ParameterDescriptor(description=help_text))
+        self._board.set_cut(self._now(), cut.value)
+        self.add_on_set_parameters_callback(self._on_parameters)
+        if self._lockstep:
+            self.create_subscription(PoseArray, topics.TRUTH, self._on_truth, qos.best_effort())
+        else:
+            backlog = qos.best_effort(2 * len(self.scenario.robots))
+            self.create_subscription(String, topics.REPORTS, self._on_report, backlog)
+            self.create_timer(_POLL, self._poll)
+
+    def _now(self) -> float:
+        return self._tick_time if self._lockstep else self._clock_of_own.now()
+
+    def _on_truth(self, message: PoseArray) -> None:
+        """In lockstep the simulator's word is the only clock."""
+        self._tick_time = self._ticks.time(
+            self._ticks.at(conversions.seconds(message.header.stamp))
+        )
+        self._positions = {
+            name: conversions.from_xyz(pose.position, self.scenario.dimension)
+            for name, pose in zip(self.scenario.names, message.poses, strict=True)
+        }
+        self._unready.clear()
+        self._poll()
+
+    def _on_report(self, message: String) -> None:
+        report = Report.from_json(message.data, self.scenario.dimension)
+        if report is None or report.robot not in self.scenario.names:
+            return
+        if report.status is not None:
+            self._positions[report.robot] = report.status.pose.position
+        if report.fault is None:
+            self._unready.discard(report.robot)
+        if self._board.learn_from(self._now(), report.fleet):
+            self._announce(f"took over the fleet's run at t = {report.fleet.t:.1f} s")
+            if report.fleet.cut and not self._board.state(self._now()).cut:
+                self.set_parameters([Parameter("cut", value=report.fleet.cut)])
+
+    def _poll(self) -> None:
+        now = self._now()
+        stamp = now if self._lockstep else self._clock_of_own.ros_time()
+        if self._first_poll is None:
+            self._first_poll = now
+        impatient = now - self._first_poll >= self._patience
+        waiting = self._board.state(now).mode is Mode.WAITING
+        if self._autostart and waiting and (impatient or not self._unready):
+            self._start()
+        if now >= self._due - _ROUNDING:
+            repeat = _REPEAT_EVERY_IN_LOCKSTEP if self._lockstep else _REPEAT_EVERY
+            lasts = min(repeat, self._board.time_to_switch(now))
+            self._due = now + lasts
+            message = GraphMessage(
+                scenario=self.scenario.digest,
+                fleet=self._board.state(now),
+                links=self._board.links(now, self._positions),
+                stamp=stamp,
+                until=stamp + lasts,
+            )
+            self._publisher.publish(String(data=message.to_json()))
+
+    def _announce(self, change: str) -> str:
+        """Log a change, and have the next poll tell the fleet."""
+        self._due = -math.inf
+        self.get_logger().info(change)
+        return change
+
+    def _start(self) -> str:
+        self._board.start(self._now())
+        state = self._board.state(self._now())
+        absent = f"; not ready yet: {', '.join(sorted(self._unready))}" if self._unready else ""
+        held = "; held by /sdop/estop" if state.estop else ""
+        return self._announce(f"running from t = {state.t:.1f} s{absent}{held}")
+
+    def _on_start(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success, response.message = True, self._start()
+        return response
+
+    def _on_stop(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._board.stop(self._now())
+        response.success = True
+        response.message = self._announce(f"paused at t = {self._board.state(self._now()).t:.1f} s")
+        return response
+
+    def _on_estop(self, message: Bool) -> None:
+        """Passing it on reaches the agents that start after a volatile publisher has gone."""
+        if message.data != self._board.state(self._now()).estop:
+            self._announce("emergency stop" if message.data else "emergency stop released")
+        self._board.set_estop(self._now(), message.data)
+
+    def _on_parameters(self, parameters: Sequence[Parameter]) -> SetParametersResult:
+        for parameter in parameters:
+            if parameter.name == "cut":
+                try:
+                    self._board.set_cut(self._now(), str(parameter.value))
+                except InputError as error:
+                    return SetParametersResult(successful=False, reason=str(error))
+                self._announce(f"links cut: {parameter.value or 'none'}")
+        return SetParametersResult(successful=True)
+
+
+def main() -> int:
+    return run(lambda: [GraphManager()])

@@ -1,0 +1,174 @@
+"""`sdop_monitor`: scores the fleet, records it and draws it."""
+
+import time
+from functools import partial
+from pathlib import Path
+
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import PolygonStamped, PoseArray
+from std_msgs.msg import String
+from visualization_msgs.msg import MarkerArray
+
+from sdop_ros.analysis.observer import Observer
+from sdop_ros.analysis.progress import Progress
+from sdop_ros.analysis.result import Result
+from sdop_ros.analysis.score import Metrics
+from sdop_ros.analysis.summary import summarise
+from sdop_ros.geometry import Array, Pose
+from sdop_ros.nodes import conversions, qos, topics
+from sdop_ros.nodes.clocks import OwnClock
+from sdop_ros.nodes.fleet_view import FleetView
+from sdop_ros.nodes.markers import draw_fleet, draw_world
+from sdop_ros.nodes.process import FleetNode, run
+from sdop_ros.nodes.timed_agent import REPORT_RATE
+from sdop_ros.nodes.wire import GraphMessage, Report
+from sdop_ros.sim import Snapshot, Ticks
+from sdop_ros.sim.ticks import RECORD_RATE
+
+_REPORT_TIMEOUT = 3.0  # s
+_DRAW_EVERY = 0.1  # s of wall time
+_LOG_EVERY = 5.0  # s of wall time
+
+
+class Monitor(FleetNode):
+    def __init__(self) -> None:
+        super().__init__("sdop_monitor")
+        scenario = self.scenario
+        out = self.setting("out", "", "The folder to record in. Nothing is recorded by default.")
+        self._observer = Observer(
+            scenario,
+            out=Path(out).expanduser() if out else None,
+            overwrite=self.setting("overwrite", False, "Replace an earlier run in that folder."),
+            record_rate=self.setting("record_rate", RECORD_RATE, "Record fewer rows a second."),
+            settling_ends_it=True,
+        )
+        self._exit_on_finish = self.setting(
+            "exit_on_finish", False, "End when the robots have met."
+        )
+        self._summary = self.setting("summary", True, "Log the outcome in words.")
+        self._lockstep = self.lockstep_setting()
+        self._clock_of_own = OwnClock(self)
+        self._ticks = Ticks(scenario.protocol.rate)
+        self._fleet = FleetView()
+        self._reports: dict[str, tuple[float, Report]] = {}
+        self._truth: PoseArray | None = None
+        self._boundaries: dict[str, Array] = {}
+        self._scored_t = self._scored_stamp = -1.0
+        self._settled = False
+        self._result: Result | None = None
+        self._progress = Progress(scenario.duration)
+        self._world_markers = draw_world(scenario)
+        self._drawn_at = self._logged_at = 0.0
+
+        self._markers = self.create_publisher(MarkerArray, topics.MARKERS, qos.NEWEST)
+        backlog = qos.best_effort(4 * len(scenario.robots))
+        self.create_subscription(String, topics.REPORTS, self._on_report, backlog)
+        self.create_subscription(String, topics.GRAPH, self._on_graph, qos.LATCHED)
+        self.create_subscription(PoseArray, topics.TRUTH, self._on_truth, qos.best_effort())
+        for name in scenario.names:
+            topic, keep = topics.of_robot(name, topics.BOUNDARY), partial(self._on_boundary, name)
+            self.create_subscription(PolygonStamped, topic, keep, qos.best_effort(1))
+        if self._lockstep:
+            self._scored = self.create_publisher(Time, topics.SCORED, qos.NEWEST)
+        else:
+            self.create_timer(1.0 / REPORT_RATE, self._on_timer)
+
+    def close(self, reason: str) -> None:
+        self._finish(cut_short=not self._settled)
+
+    def _on_report(self, message: String) -> None:
+        report = Report.from_json(message.data, self.scenario.dimension)
+        if report is not None and report.robot in self.scenario.names:
+            self._reports[report.robot] = self._clock_of_own.now(), report
+            self._keep_step()
+
+    def _on_graph(self, message: String) -> None:
+        if (graph := GraphMessage.from_json(message.data)) is not None:
+            self._fleet.hear(graph.stamp if self._lockstep else self._clock_of_own.now(), graph)
+            self._keep_step()
+
+    def _on_truth(self, message: PoseArray) -> None:
+        if len(message.poses) == len(self.scenario.robots):
+            self._truth = message
+            self._keep_step()
+
+    def _on_boundary(self, name: str, message: PolygonStamped) -> None:
+        self._boundaries[name] = conversions.from_polygon(message)
+
+    def _on_timer(self) -> None:
+        now = self._clock_of_own.now()
+        heard = {name: r for name, (at, r) in self._reports.items() if now - at < _REPORT_TIMEOUT}
+        self._observe(self._fleet.state(now).t, heard)
+
+    def _keep_step(self) -> None:
+        """In lockstep, score a tick once all of it has come, and then let the simulator go on."""
+        if not self._lockstep or self._truth is None or self._fleet.message is None:
+            return
+        stamp = conversions.seconds(self._truth.header.stamp)
+        reports = {name: r for name, (_, r) in self._reports.items() if r.stamp == stamp}
+        links_are_current = self._ticks.at(stamp) < self._ticks.at(self._fleet.message.until)
+        if links_are_current and len(reports) == len(self.scenario.robots):
+            if stamp != self._scored_stamp:
+                self._scored_stamp = stamp
+                self._observe(round(self._fleet.state(stamp).t, 6), reports)
+            self._scored.publish(self._truth.header.stamp)
+
+    def _observe(self, t: float, reports: dict[str, Report]) -> None:
+        true_poses = self._true_poses()
+        statuses = [
+            status._replace(pose=true_poses.get(name, status.pose))
+            for name in self.scenario.names
+            if name in reports and (status := reports[name].status) is not None
+        ]
+        snapshot = Snapshot(t, statuses, self._fleet.links)
+        started = self._fleet.message is not None and self._fleet.message.fleet.run
+        if started and self._result is None and t > self._scored_t:
+            self._scored_t = t
+            if statuses:
+                self._score(snapshot)
+            if t >= self.scenario.duration or (self._settled and self._exit_on_finish):
+                self._finish(cut_short=False)
+        if (
+            time.monotonic() - self._drawn_at > _DRAW_EVERY
+            and self._markers.get_subscription_count()
+        ):
+            self._drawn_at = time.monotonic()
+            optimum = self._observer.scorer.result().optimum
+            fleet = draw_fleet(self.scenario, snapshot, self._boundaries, optimum)
+            self._markers.publish(MarkerArray(markers=[*self._world_markers, *fleet]))
+
+    def _true_poses(self) -> dict[str, Pose]:
+        """The built-in simulator's, if it runs. Elsewhere the robots' own are all there is."""
+        poses = self._truth.poses if self._truth else ()
+        return {
+            name: conversions.from_pose(pose.position, pose.orientation, self.scenario.dimension)
+            for name, pose in zip(self.scenario.names, poses, strict=False)
+        }
+
+    def _score(self, snapshot: Snapshot) -> None:
+        self._show_progress(self._observer.add(snapshot))
+        was_settled, self._settled = self._settled, self._observer.scorer.settled
+        if self._settled and not was_settled and not self._exit_on_finish:
+            self._log_outcome(self._observer.scorer.result())
+
+    def _show_progress(self, metrics: Metrics) -> None:
+        self._progress.show(metrics)
+        if not self._progress.visible and time.monotonic() - self._logged_at > _LOG_EVERY:
+            self._logged_at = time.monotonic()
+            self.get_logger().info(f"t = {metrics.t:.1f} s, error {metrics.error:.3f} m")
+
+    def _finish(self, *, cut_short: bool) -> None:
+        if self._result is None:
+            self._progress.close()
+            self._result = self._observer.finish(cut_short=cut_short)
+            self._log_outcome(self._result)
+            if self._exit_on_finish:
+                self.exit_status = 0 if self._result.converged else 1
+
+    def _log_outcome(self, result: Result) -> None:
+        if self._summary:
+            self.get_logger().info(summarise(result, self.scenario.tolerance))
+
+
+def main() -> int:
+    return run(lambda: [Monitor()])

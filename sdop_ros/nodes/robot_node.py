@@ -1,0 +1,51 @@
+"""What the agent and the watchdog share: a robot, its namespace and its command topic."""
+
+from dataclasses import replace
+from typing import Any
+
+from sdop_ros.errors import InputError
+from sdop_ros.nodes import topics
+from sdop_ros.nodes.clocks import OwnClock
+from sdop_ros.nodes.command_output import CommandOutput
+from sdop_ros.nodes.process import FleetNode
+
+ROBOT_HELP = "The robot's name in the scenario. The namespace by default."
+
+
+class RobotNode(FleetNode):
+    def __init__(
+        self, name: str, robot: str, *, stamped: bool | None = None, **options: Any
+    ) -> None:
+        super().__init__(name, namespace=robot, **options)
+        self.setting("robot", robot, ROBOT_HELP)
+        config = self.scenario.robot(robot).config
+        if self.setting("simulated", False, "Use a simulator's topics in place of the robot's."):
+            config = replace(config, ros=topics.in_simulation(config.ros))
+        self.config = config
+        self.own_clock = OwnClock(self)
+        self.output = CommandOutput(
+            self, config, config.ros.stamped if stamped is None else stamped
+        )
+
+    def own_topic(self, topic: str) -> str:
+        """Others look for a robot under its name, whatever namespace it was started in."""
+        return topics.of_robot(self.config.name, topic)
+
+
+def peek_at_parameters(node_name: str) -> tuple[list[str], bool]:
+    """The robots that this process is for, and whether it runs in lockstep.
+
+    A node's namespace is fixed before it can read a parameter, so a short-lived one reads them.
+    """
+    scout = FleetNode(node_name, start_parameter_services=False, enable_rosout=False)
+    try:
+        names = scout.setting("robot", "", ROBOT_HELP) or scout.get_namespace().strip("/")
+        if not names:
+            known = ", ".join(scout.scenario.names)
+            raise InputError(f"no robot was given. Add -p robot:=NAME, with one of: {known}")
+        robots = [scout.scenario.robot(name.strip()).name for name in names.split(",")]
+        if len(robots) > 1 and scout.get_namespace() != "/":
+            raise InputError("a process with several robots takes no namespace: each has its own")
+        return robots, scout.lockstep_setting()
+    finally:
+        scout.destroy_node()

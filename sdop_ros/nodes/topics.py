@@ -1,0 +1,49 @@
+"""The fleet's interface: the names of its topics and services, and what they can carry."""
+
+from dataclasses import replace
+
+from sdop_ros.errors import InputError
+from sdop_ros.scenario import RosSettings, Scenario
+
+CLOCK = "/clock"
+DIAGNOSTICS = "/diagnostics"
+ESTOP = "/sdop/estop"
+GRAPH = "/sdop/graph"
+MARKERS = "/sdop/markers"
+REPORTS = "/sdop/reports"
+SCORED = "/sdop/scored"
+START = "/sdop/start"
+STOP = "/sdop/stop"
+TRUTH = "/sdop/truth"
+
+# In each robot's namespace.
+BEACON = "sdop/beacon"
+BOUNDARY = "sdop/boundary"
+ESTIMATE = "sdop/pose"
+HEARTBEAT = "sdop/heartbeat"
+PROJECTION = "sdop/projection"
+RECORDS = "sdop/records"
+
+
+def require_ros_dimension(scenario: Scenario) -> None:
+    if scenario.dimension not in (2, 3):
+        raise InputError(
+            f"{scenario.name} is {scenario.dimension}-D, and ROS messages hold only 2-D and 3-D "
+            "points. `sdop simulate` runs any dimension."
+        )
+
+
+def of_robot(name: str, topic: str) -> str:
+    return topic if topic.startswith("/") else f"/{name}/{topic}"
+
+
+def in_simulation(ros: RosSettings) -> RosSettings:
+    """A robot's interface in a simulator: odometry in the fleet's frame, all in its namespace."""
+    is_odometry = ros.pose_source in ("odom", "odom_from_start")
+    return replace(
+        ros,
+        pose_source="odom",
+        pose_topic=(ros.pose_topic if is_odometry else ros.odom_topic).lstrip("/"),
+        scan_topic=ros.scan_topic.lstrip("/"),
+        cmd_vel_topic=ros.cmd_vel_topic.lstrip("/"),
+    )

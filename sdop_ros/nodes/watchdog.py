@@ -1,0 +1,56 @@
+"""`sdop_watchdog`: stops a robot whose agent is dead or hung.
+
+A TurtleBot3 keeps its last command for ever, and a killed process cannot send a zero.
+"""
+
+import math
+
+from std_msgs.msg import Empty
+
+from sdop_ros.diagnosis import Diagnosis
+from sdop_ros.motion import Command
+from sdop_ros.nodes import qos, topics
+from sdop_ros.nodes.diagnostics import Diagnostics
+from sdop_ros.nodes.process import run
+from sdop_ros.nodes.robot_node import RobotNode, peek_at_parameters
+
+NODE_NAME = "sdop_watchdog"
+
+_PERIOD = 0.05  # s
+_DIAGNOSE_EVERY = 1.0  # s
+
+
+class Watchdog(RobotNode):
+    def __init__(self, robot: str) -> None:
+        super().__init__(NODE_NAME, robot)
+        self._timeout = self.setting("timeout", 0.3, "Seconds that the agent may be silent.")
+        self._heard_at: float | None = None
+        self._diagnostics = Diagnostics(self, robot)
+        self._diagnosed_at = -math.inf
+        heartbeat = self.own_topic(topics.HEARTBEAT)
+        self.create_subscription(Empty, heartbeat, self._on_heartbeat, qos.best_effort(1))
+        self.create_timer(_PERIOD, self._on_tick)
+
+    def close(self, reason: str) -> None:
+        self.output.send_last_zero()
+
+    def _on_heartbeat(self, _: Empty) -> None:
+        self._heard_at = self.own_clock.now()
+
+    def _on_tick(self) -> None:
+        now = self.own_clock.now()
+        self.output.match_base()
+        hold = None
+        if self._heard_at is None:
+            hold = "waiting for the agent"
+        elif now - self._heard_at > self._timeout:
+            hold = "the agent is silent: it has died or hangs"
+        if hold is not None:
+            self.output.send(Command.zero(self.config.dimension))
+        if hold != self._diagnostics.hold or now - self._diagnosed_at >= _DIAGNOSE_EVERY:
+            self._diagnosed_at = now
+            self._diagnostics.publish(hold, "the agent is alive", Diagnosis())
+
+
+def main() -> int:
+    return run(lambda: [Watchdog(robot) for robot in peek_at_parameters(NODE_NAME)[0]])
