@@ -4,10 +4,13 @@ import math
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable
+from importlib.util import find_spec
 from pathlib import Path
 
+from sdop_ros.analysis.check import setup_warnings
 from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.summary import summarise
+from sdop_ros.errors import InputError
 from sdop_ros.scenario import Scenario
 from sdop_ros.sim.ticks import RECORD_RATE
 
@@ -44,6 +47,19 @@ def add_recording(parser: ArgumentParser) -> None:
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
+
+
+def warn_about(scenario: Scenario) -> None:
+    """Print what `sdop check` would warn of."""
+    warn(setup_warnings(scenario))
+
+
+def require_rclpy() -> None:
+    if find_spec("rclpy") is None:
+        raise InputError(
+            "this command needs ROS 2. Source a ROS installation, or install sdop_ros with its "
+            "`ros` extra. `sdop simulate` needs no ROS."
+        )
 
 
 def report_result(result: Result, scenario: Scenario, arguments: Namespace) -> int:

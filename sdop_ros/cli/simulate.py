@@ -20,7 +20,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
     scenario.require_regions()
-    common.warn(scenario.warnings)
+    common.warn_about(scenario)
     observer = Observer(
         scenario,
         out=arguments.out,

@@ -1,0 +1,156 @@
+"""Which nodes make up a fleet. `sdop run` and every launch file start what this lists."""
+
+import json
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeAlias
+
+from sdop_ros.analysis.recorder import claim_folder
+from sdop_ros.errors import InputError
+from sdop_ros.nodes import topics
+from sdop_ros.scenario import Scenario, find_scenario, load_scenario
+from sdop_ros.sim.ticks import RECORD_RATE
+
+Parameters: TypeAlias = Mapping[str, str | bool | float]
+
+MONITOR = "sdop_monitor"
+
+# Discovery that keeps to one machine finds only about 32 processes.
+_MAX_ROBOTS_IN_OWN_PROCESSES = 8
+_PATIENCE_IN_SIMULATION = 120.0  # s
+
+
+@dataclass(frozen=True)
+class Process:
+    executable: str
+    parameters: Parameters
+    namespace: str | None = None
+    remappings: Mapping[str, str] = field(default_factory=dict)
+    respawn: bool = False
+
+    @property
+    def label(self) -> str:
+        robot = self.parameters.get("robot")
+        return f"{self.executable} ({robot})" if robot else self.executable
+
+    def ros_arguments(self) -> list[str]:
+        """Values go as JSON, which is YAML in which a robot named `no` stays text."""
+        namespace = {"__ns": f"/{self.namespace}"} if self.namespace else {}
+        values = {key: json.dumps(v, ensure_ascii=False) for key, v in self.parameters.items()}
+        return [
+            word
+            for flag, rules in (("-r", {**namespace, **self.remappings}), ("-p", values))
+            for key, value in rules.items()
+            for word in (flag, f"{key}:={value}")
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recording:
+    out: Path | None = None
+    overwrite: bool = False
+    record_rate: float = RECORD_RATE
+    exit_on_finish: bool = False
+    summary: bool = True
+
+
+class FleetPlan:
+    """Reads the scenario at once, so that bad input is refused before any process starts."""
+
+    def __init__(self, name_or_path: str | Path) -> None:
+        self.path = find_scenario(name_or_path).resolve()
+        self.scenario: Scenario = load_scenario(name_or_path)
+        topics.require_ros_dimension(self.scenario)
+
+    def built_in_simulation(
+        self, recording: Recording, *, speed: float, agents_per_process: int | None = None
+    ) -> list[Process]:
+        """Up to real time the nodes run free, as on robots. Any faster, they keep in lockstep."""
+        self.scenario.require_regions()
+        lockstep = speed > 1.0
+        pace = {"lockstep": True} if lockstep else {"use_sim_time": True}
+        limit = 0.0 if math.isinf(speed) else speed
+        return [
+            self._process("sdop_simulator", {"speed": limit, "lockstep": lockstep}),
+            *self._simulated_fleet(recording, pace, ["sdop_agent"], agents_per_process),
+        ]
+
+    def outside_simulation(self, recording: Recording) -> list[Process]:
+        """The fleet for a simulator that someone else starts, such as Gazebo."""
+        executables = ["sdop_agent", "sdop_watchdog"]
+        return self._simulated_fleet(recording, {"use_sim_time": True}, executables, None)
+
+    def robot(self, name: str, *, use_sim_time: bool, namespaced_tf: bool) -> list[Process]:
+        """What runs on one physical robot."""
+        self.scenario.robot(name)
+        parameters: Parameters = {
+            "scenario": str(self.path),
+            "robot": name,
+            "use_sim_time": use_sim_time,
+        }
+        remappings = {"/tf": "tf", "/tf_static": "tf_static"} if namespaced_tf else {}
+        return [
+            Process("sdop_agent", parameters, name, remappings),
+            Process("sdop_watchdog", parameters, name, respawn=True),
+        ]
+
+    def station(
+        self, recording: Recording, *, autostart: bool, use_sim_time: bool
+    ) -> list[Process]:
+        pace = {"use_sim_time": use_sim_time}
+        manager = self._process("sdop_graph_manager", {**pace, "autostart": autostart})
+        return [manager, self._monitor(recording, pace)]
+
+    def _simulated_fleet(
+        self, recording: Recording, pace: Parameters, executables: list[str], group_size: int | None
+    ) -> list[Process]:
+        start = {"autostart": True, "patience": _PATIENCE_IN_SIMULATION}
+        return [
+            self._process("sdop_graph_manager", {**pace, **start}),
+            self._monitor(recording, pace),
+            *(
+                self._process(
+                    executable,
+                    {**pace, "robot": ",".join(group), "simulated": True},
+                    namespace=group[0] if len(group) == 1 else None,
+                )
+                for executable in executables
+                for group in _groups(self.scenario.names, group_size)
+            ),
+        ]
+
+    def _monitor(self, recording: Recording, pace: Parameters) -> Process:
+        if recording.out is not None:
+            claim_folder(recording.out, self.scenario, overwrite=recording.overwrite)
+        parameters: Parameters = {
+            "out": str(recording.out.resolve()) if recording.out else "",
+            "record_rate": recording.record_rate,
+            "exit_on_finish": recording.exit_on_finish,
+            "summary": recording.summary,
+        }
+        return self._process(MONITOR, {**pace, **parameters})
+
+    def _process(self, executable: str, own: Parameters, namespace: str | None = None) -> Process:
+        return Process(executable, {"scenario": str(self.path), **own}, namespace)
+
+
+def parse_speed(text: str) -> float:
+    try:
+        if (speed := math.inf if text.lower() == "max" else float(text)) > 0.0:
+            return speed
+    except ValueError:
+        pass
+    raise InputError(f"the speed must be a number above 0, or max, not {text!r}")
+
+
+def _groups(names: Sequence[str], size: int | None) -> list[Sequence[str]]:
+    """A process for each robot of a small fleet, and one for each core in a large one."""
+    if size is None:
+        processes = min(max(os.cpu_count() or 1, 2), _MAX_ROBOTS_IN_OWN_PROCESSES)
+        size = (
+            1 if len(names) <= _MAX_ROBOTS_IN_OWN_PROCESSES else math.ceil(len(names) / processes)
+        )
+    return [names[first : first + size] for first in range(0, len(names), size)]
