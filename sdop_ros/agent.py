@@ -80,7 +80,8 @@ class Agent:
         if health.blind or self._guard.pose_fault(now):
             return
         sweep = place_scan(scan, self._track, self.config.base.mount)
-        self._driver.see(now, sweep.origins[-1], sweep.points(), too_close=sweep.too_close)
+        origin, misses = sweep.origins[-1], sweep.directions[np.isnan(sweep.ranges)]
+        self._driver.see(now, origin, sweep.points(), too_close=sweep.too_close, misses=misses)
         self.sensor.observe(sweep, self._driver.others(now))
 
     def hear_beacons(self, now: float, beacons: Mapping[str, Array]) -> None:

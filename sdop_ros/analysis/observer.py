@@ -25,18 +25,20 @@ class Observer:
         settling_ends_it: bool = False,
     ) -> None:
         self._settling_ends_it = settling_ends_it
+        self.complete = False
+        """Whether ending the run now, before its `duration`, would not cut it short."""
         self.scorer = Scorer(scenario)
         self._recorder = out and Recorder(out, scenario, overwrite=overwrite, rate=record_rate)
         self._saved_at = -math.inf
 
     def add(self, snapshot: Snapshot) -> Metrics:
         metrics = self.scorer.score(snapshot)
+        was_complete, self.complete = self.complete, self._settling_ends_it and self.scorer.settled
         if self._recorder:
             self._recorder.add(snapshot, metrics)
-            if time.monotonic() - self._saved_at > _SAVE_EVERY:
+            if self.complete != was_complete or time.monotonic() - self._saved_at > _SAVE_EVERY:
                 # What stays on disk if this process is killed.
-                complete = self._settling_ends_it and self.scorer.settled
-                self._recorder.save(self.scorer.result(cut_short=not complete))
+                self._recorder.save(self.scorer.result(cut_short=not self.complete))
                 self._saved_at = time.monotonic()
         return metrics
 

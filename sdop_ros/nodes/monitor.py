@@ -54,7 +54,6 @@ class Monitor(FleetNode):
         self._truth: PoseArray | None = None
         self._boundaries: dict[str, Array] = {}
         self._scored_t = self._scored_stamp = -1.0
-        self._settled = False
         self._result: Result | None = None
         self._progress = Progress(scenario.duration)
         self._world_markers = draw_world(scenario)
@@ -74,7 +73,7 @@ class Monitor(FleetNode):
             self.create_timer(1.0 / REPORT_RATE, self._on_timer)
 
     def close(self, reason: str) -> None:
-        self._finish(cut_short=not self._settled)
+        self._finish(cut_short=not self._observer.complete)
 
     def _on_report(self, message: String) -> None:
         report = Report.from_json(message.data, self.scenario.dimension)
@@ -126,7 +125,7 @@ class Monitor(FleetNode):
             self._scored_t = t
             if statuses:
                 self._score(snapshot)
-            if t >= self.scenario.duration or (self._settled and self._exit_on_finish):
+            if t >= self.scenario.duration or (self._observer.complete and self._exit_on_finish):
                 self._finish(cut_short=False)
         if (
             time.monotonic() - self._drawn_at > _DRAW_EVERY
@@ -146,9 +145,9 @@ class Monitor(FleetNode):
         }
 
     def _score(self, snapshot: Snapshot) -> None:
+        was_complete = self._observer.complete
         self._show_progress(self._observer.add(snapshot))
-        was_settled, self._settled = self._settled, self._observer.scorer.settled
-        if self._settled and not was_settled and not self._exit_on_finish:
+        if self._observer.complete and not was_complete and not self._exit_on_finish:
             self._log_outcome(self._observer.scorer.result())
 
     def _show_progress(self, metrics: Metrics) -> None:
