@@ -1,0 +1,44 @@
+"""Everything that Gazebo and the bridge need, written to one folder."""
+
+from pathlib import Path
+
+from sdop_ros.bringup.gazebo.bridge import bridge_file
+from sdop_ros.bringup.gazebo.limits import require_representable
+from sdop_ros.bringup.gazebo.releases import Release
+from sdop_ros.bringup.gazebo.world import RENDER_ENGINES, world_files
+from sdop_ros.errors import InputError
+from sdop_ros.scenario import Scenario
+
+BRIDGE = "bridge.yaml"
+
+
+def export(
+    scenario: Scenario,
+    release: Release,
+    folder: Path,
+    *,
+    render_engine: str = RENDER_ENGINES[0],
+    speed: float = 1.0,
+    overwrite: bool = False,
+) -> None:
+    """Nothing is written if the scenario is refused, or if a file would be lost unasked."""
+    require_representable(scenario)
+    texts = world_files(scenario, release, render_engine=render_engine, speed=speed)
+    texts[BRIDGE] = bridge_file(scenario, release)
+    files = {name: text.encode() for name, text in texts.items()}
+    try:
+        taken = [name for name, content in files.items() if _differs(folder / name, content)]
+        if taken and not overwrite:
+            raise InputError(
+                f"{folder} already holds another {', '.join(taken)}. Choose another folder, or "
+                "pass --overwrite."
+            )
+        for name, content in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+    except OSError as error:
+        raise InputError(f"cannot write {error.filename or folder}: {error.strerror}") from None
+
+
+def _differs(path: Path, content: bytes) -> bool:
+    return path.exists() and path.read_bytes() != content

@@ -1,0 +1,108 @@
+"""Each robot's model: a chassis with its drive, odometry and scanner."""
+
+import math
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+from sdop_ros.analysis.palette import robot_colour
+from sdop_ros.bringup.gazebo import chassis, sdf
+from sdop_ros.bringup.gazebo.bridge import COMMAND, ODOMETRY, SCAN
+from sdop_ros.bringup.gazebo.heights import fleet_heights
+from sdop_ros.bringup.gazebo.releases import Release
+from sdop_ros.motion import Base
+from sdop_ros.nodes.topics import of_robot
+from sdop_ros.scenario import Robot, ScannerModel, Scenario
+
+_MIN_ODOMETRY_RATE = 20.0  # Hz
+# The scanner is a camera, whose near plane cannot be at zero.
+_MIN_RANGE = 0.01  # m
+
+
+def needs_gravity(scenario: Scenario) -> bool:
+    return any(robot.config.base.has_body for robot in scenario.robots)
+
+
+def robot_models(scenario: Scenario, release: Release) -> Iterator[Element]:
+    masks = iter(chassis.GLIDER_MASKS if needs_gravity(scenario) else ())
+    heights_of = fleet_heights(scenario)
+    for index, robot in enumerate(scenario.robots):
+        base, colour, heights = robot.config.base, robot_colour(index), heights_of[robot.name]
+        sensors = []
+        if robot.scanner is not None and heights.scan is not None:
+            sensors.append(_lidar(robot, robot.scanner, heights.scan, release))
+        if chassis.has_wheels(base):
+            parts = chassis.wheeled(base, heights, colour, sensors)
+        elif base.has_body:
+            parts = chassis.sliding(base, heights, colour, sensors)
+        else:
+            parts = chassis.gliding(next(masks, None), colour, sensors)
+        (x, y), yaw = robot.config.start
+        yield sdf.element(
+            "model",
+            # SDF keeps the name `world` for itself.
+            {"name": "world-robot" if robot.name == "world" else robot.name},
+            [*parts, _drive(robot, release), _odometry(robot, release)],
+            pose=sdf.pose(x, y, yaw=yaw),
+        )
+
+
+def _drive(robot: Robot, release: Release) -> Element:
+    base, topic = robot.config.base, of_robot(robot.name, COMMAND)
+    if not chassis.has_wheels(base):
+        return sdf.element("plugin", release.system("VelocityControl"), topic=topic)
+    return sdf.element(
+        "plugin",
+        release.system("DiffDrive"),
+        topic=topic,
+        **{joint: joint for joint in chassis.WHEEL_JOINTS},
+        wheel_separation=chassis.wheel_separation(base),
+        wheel_radius=chassis.wheel_radius(base),
+        **_limits(base),
+    )
+
+
+def _limits(base: Base) -> dict[str, float]:
+    limits = {
+        "max_linear_velocity": base.max_speed,
+        "min_linear_velocity": -base.max_speed if base.reverse else 0.0,
+        "max_angular_velocity": base.max_turn_rate,
+        "min_angular_velocity": -base.max_turn_rate,
+        "max_linear_acceleration": base.max_accel,
+        "min_linear_acceleration": -base.max_accel,
+    }
+    return {name: limit for name, limit in limits.items() if math.isfinite(limit)}
+
+
+def _odometry(robot: Robot, release: Release) -> Element:
+    """The true pose in the world. DiffDrive's own odometry starts at zero, and is not bridged."""
+    config = robot.config
+    return sdf.element(
+        "plugin",
+        release.system("OdometryPublisher"),
+        odom_topic=of_robot(robot.name, ODOMETRY),
+        odom_frame=config.frame,
+        robot_base_frame=config.ros.base_frame,
+        odom_publish_frequency=max(config.protocol.rate, _MIN_ODOMETRY_RATE),
+    )
+
+
+def _lidar(robot: Robot, scanner: ScannerModel, height: float, release: Release) -> Element:
+    sweep = scanner.field_of_view
+    # All the way round, the last beam stops one step short of the first.
+    gap = sweep / scanner.beams if math.isclose(sweep, math.tau, rel_tol=1e-3) else 0.0
+    beams = {"samples": scanner.beams, "min_angle": -sweep / 2.0, "max_angle": sweep / 2.0 - gap}
+    x, y, yaw = robot.config.base.mount
+    return sdf.element(
+        "sensor",
+        {"name": "scanner", "type": "gpu_lidar"},
+        pose=sdf.pose(x, y, height, yaw),
+        topic=of_robot(robot.name, SCAN),
+        update_rate=scanner.rate,
+        always_on=True,
+        **{release.sensor_frame_tag: f"{robot.name}/scanner"},
+        lidar={
+            "scan": {"horizontal": beams},
+            "range": {"min": max(scanner.range_min, _MIN_RANGE), "max": scanner.range_max},
+            "noise": {"type": "gaussian", "mean": 0.0, "stddev": scanner.noise},
+        },
+    )
