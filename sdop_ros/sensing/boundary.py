@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from sdop_ros.geometry import ConvexSet
-from sdop_ros.sensing.faces import fit_face, fit_faces
+from sdop_ros.sensing.corners import fit_face, fit_faces
 from sdop_ros.sensing.marks import Marks
 from sdop_ros.sensing.model import Model
 from sdop_ros.sensing.oval import CIRCLE, ELLIPSE, fit_oval
@@ -25,10 +25,10 @@ _REPLICAS = 8
 
 
 class Boundary:
-    """Each scan refines the present model and tries one rival, which bounds the cost of a scan."""
+    """Each update refines the present model and tries just one rival, which bounds its cost."""
 
     def __init__(self, marks: Marks) -> None:
-        self.model: Model = fit_face(marks)
+        self.model: Model = fit_face(marks).refined()
         self._turn = 0
 
     def update(self, marks: Marks) -> None:

@@ -5,6 +5,7 @@ thick shell, and the object would grow. Averaging by ray makes each mark better 
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,15 +15,17 @@ from sdop_ros.sensing.view import Mask
 
 MAX_MARKS = 400
 
-_SECTORS = 48
-_FINEST_PITCH = 0.015  # m
+_SECTORS = 36
+_FINEST_PITCH = 0.02  # m
 # Rays are grouped about as finely as a one-degree scanner parts them.
 _PITCH_PER_METRE = 0.02
-_SCANS_AVERAGED = 300
+_UPDATES_AVERAGED = 150
 # Poses drift, so a mark counts for less with each scan that sees only other parts of the object.
 _DRIFT_PER_SCAN = 0.0004**2  # m²
 _MAX_DRIFT = 0.02**2  # m²
-_NEIGHBOURHOOD = 0.06  # m
+# Rays are neighbours within this angle and this distance.
+_NEAR_ANGLE = math.tau / 12
+_NEAR = 0.08  # m
 
 
 class Marks(NamedTuple):
@@ -34,6 +37,9 @@ class Marks(NamedTuple):
     widths: Array
     """How far apart the beams were there."""
 
+    def only(self, chosen: Mask) -> "Marks":
+        return Marks(*(column[chosen] for column in self))
+
 
 class MarkMemory:
     def __init__(self, pivot: Array, radius: float) -> None:
@@ -42,7 +48,7 @@ class MarkMemory:
         self.scans = 0
         self._finest = max(_FINEST_PITCH, 4.0 * radius / MAX_MARKS)
         self._keys = np.zeros(0, dtype=np.int64)
-        # Each row: the weight, and the weighted sums of point, direction, width and scan number.
+        # Each row: the weight, and the weighted sums of point, direction and width.
         self._sums = np.zeros((0, 6))
         self._last_seen = np.zeros(0)
 
@@ -56,11 +62,13 @@ class MarkMemory:
         drift = np.minimum(_DRIFT_PER_SCAN * (self.scans - self._last_seen), _MAX_DRIFT)
         return Marks(means[:, 1:3], directions, 1.0 / weights + drift, means[:, 5])
 
-    def add(self, origin: Array, returns: Marks) -> None:
-        self.scans += 1
-        keys = np.concatenate([self._keys, self._keys_of(origin, returns.directions)])
+    def add(self, scans: Sequence[tuple[Array, Marks]]) -> None:
+        """Take in the returns of some scans, each with its scanner's position."""
+        self.scans += len(scans)
+        returns = Marks(*map(np.concatenate, zip(*(scan for _, scan in scans), strict=True)))
+        keys = [self._keys_of(origin, scan.directions) for origin, scan in scans]
         old = len(self)
-        self._keys, rows = np.unique(keys, return_inverse=True)
+        self._keys, rows = np.unique(np.concatenate([self._keys, *keys]), return_inverse=True)
         sums, fresh = np.zeros((2, len(self), 6))
         last_seen = np.zeros(len(self))
         sums[rows[:old]], last_seen[rows[:old]] = self._sums, self._last_seen
@@ -68,7 +76,7 @@ class MarkMemory:
         np.add.at(fresh, rows[old:], np.column_stack(values) / returns.variances[:, None])
         sums += fresh
         hit = fresh[:, 0] > 0.0
-        sums[hit] *= np.minimum(1.0, _SCANS_AVERAGED * fresh[hit, :1] / sums[hit, :1])
+        sums[hit] *= np.minimum(1.0, _UPDATES_AVERAGED * fresh[hit, :1] / sums[hit, :1])
         self._sums, self._last_seen = sums, np.where(hit, self.scans, last_seen)
         if len(self) > MAX_MARKS:
             self._thin_out()
@@ -87,10 +95,13 @@ class MarkMemory:
         return keys
 
     def _thin_out(self) -> None:
-        """Drop the marks that add least to their neighbourhood, so that no side is lost."""
+        """Drop the marks that add least to their neighbours, so that no side is lost."""
         marks = self.marks()
-        squares = np.floor(marks.points / _NEIGHBOURHOOD)
-        _, places = np.unique(squares[:, 0] + 1j * squares[:, 1], return_inverse=True)
+        (x, y), (dx, dy) = (marks.points - self.pivot).T, marks.directions.T
+        lanes = np.floor((dx * y - dy * x) / _NEAR) + 1j * np.floor(
+            np.arctan2(dy, dx) / _NEAR_ANGLE
+        )
+        _, places = np.unique(lanes, return_inverse=True)
         weights = 1.0 / marks.variances
         worth = weights / np.bincount(places, weights)[places]
         worth += self._last_seen == self.scans

@@ -15,14 +15,14 @@ ROUGHNESS = 0.004  # m
 PARAMETER_COST = 5.0
 
 # The share of a mark's variance that lies across its ray. It bounds a grazing ray's weight.
-_ACROSS = 0.08
+ACROSS = 0.08
 _DEGREES_OF_FREEDOM = 5.0
 _OUTLIER = 5.0**2
 
 
 def normal_variances(variances: Array, cosines: Array) -> Array:
     """Of marks, along a normal that has these cosines with their rays."""
-    return variances * (cosines**2 + _ACROSS) + ROUGHNESS**2
+    return variances * (cosines**2 + ACROSS) + ROUGHNESS**2
 
 
 def dots(a: Array, b: Array) -> Array:
@@ -30,8 +30,9 @@ def dots(a: Array, b: Array) -> Array:
 
 
 class Misfit(NamedTuple):
-    """How far each mark lies outside a boundary, with the variance of that."""
+    """How far each mark lies outside a boundary along its normal, with the variance of that."""
 
+    normals: Array
     gaps: Array
     variances: Array
 
@@ -44,11 +45,11 @@ class Misfit(NamedTuple):
         """For reweighted least squares under Student's t, which gives outliers little say."""
         return 1.0 / (self.variances + self.gaps**2 / _DEGREES_OF_FREEDOM)
 
-    @property
-    def cost(self) -> float:
-        """χ² for small gaps, and a fixed price for an outlier."""
-        squares = np.minimum(self.gaps**2 / self.variances, _OUTLIER)
-        return (_DEGREES_OF_FREEDOM + 1.0) * float(np.log1p(squares / _DEGREES_OF_FREEDOM).sum())
+
+def prices(squares: Array) -> Array:
+    """What marks with these χ² cost a model: about as much, but a fixed price for an outlier."""
+    squares = np.minimum(squares, _OUTLIER)
+    return (_DEGREES_OF_FREEDOM + 1.0) * np.log1p(squares / _DEGREES_OF_FREEDOM)
 
 
 class Model(ABC):
@@ -61,7 +62,8 @@ class Model(ABC):
 
     @property
     def cost(self) -> float:
-        return self.misfit.cost + PARAMETER_COST * self.parameters
+        misfit = float(prices(self.misfit.gaps**2 / self.misfit.variances).sum())
+        return misfit + PARAMETER_COST * self.parameters
 
     @abstractmethod
     def against(self, marks: Marks) -> "Model":

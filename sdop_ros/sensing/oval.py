@@ -1,6 +1,7 @@
 """Circles and ellipses, fitted along the rays."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,8 +17,8 @@ CIRCLE, ELLIPSE = 3, 5
 _FLATTENING = 0.5
 _MAX_FLATTENING = 0.995
 _MAX_RADIUS = 20.0  # m
-# A shorter arc between two marks is taken as seen.
-_UNSEEN_ARC = 0.6  # rad
+# An arc between two marks is taken as seen if it bulges less than this from its chord.
+_UNSEEN_BULGE = 0.05  # m
 
 
 class Oval(Model):
@@ -37,6 +38,7 @@ class Oval(Model):
         self._slopes = np.hypot(*gradients.T)
         normals = gradients / self._slopes[:, None]
         self.misfit = Misfit(
+            normals,
             dots(normals, marks.points - self._feet),
             normal_variances(marks.variances, dots(normals, marks.directions)),
         )
@@ -57,10 +59,11 @@ class Oval(Model):
         entries = self._entries[inliers] if inliers.any() else self._entries
         angles = np.sort(np.arctan2(entries[:, 1], entries[:, 0]))
         arcs = np.diff(angles, append=angles[0] + math.tau)
-        widest = int(arcs.argmax())
-        if arcs[widest] < _UNSEEN_ARC:
-            return self._ellipse
-        return CutEllipse(self._ellipse, angles[widest], angles[widest] + arcs[widest])
+        middles = angles + arcs / 2.0
+        across, along = self._ellipse.semi_axes
+        supports = 1.0 / np.hypot(np.cos(middles) / across, np.sin(middles) / along)
+        unseen = supports * (1.0 - np.cos(arcs / 2.0)) > _UNSEEN_BULGE
+        return CutEllipse(self._ellipse, np.column_stack([angles, angles + arcs])[unseen].tolist())
 
 
 def fit_oval(marks: Marks, parameters: int) -> Oval | None:
@@ -99,23 +102,23 @@ def _solve(marks: Marks, feet: Array, weights: Array, parameters: int) -> Ellips
 
 
 class CutEllipse(ConvexSet):
-    """An ellipse with a chord in place of its arc from the parameter `start` on to `stop`."""
+    """An ellipse with chords in place of some arcs, each given by its first and last parameter."""
 
-    def __init__(self, ellipse: Ellipsoid, start: float, stop: float) -> None:
+    def __init__(self, ellipse: Ellipsoid, arcs: Sequence[Sequence[float]]) -> None:
         super().__init__(ellipse.center, ellipse.reach)
         self._ellipse = ellipse
-        circle = vector([[math.cos(angle), math.sin(angle)] for angle in (start, stop)])
-        self._start, end = ellipse.center + rotate(circle * ellipse.semi_axes, ellipse.yaw)
-        self._chord = end - self._start
-        middle = (start + stop) / 2.0
-        outward = vector([math.cos(middle), math.sin(middle)]) / ellipse.semi_axes
-        self._outward = rotate(outward, ellipse.yaw)
+        self._cuts = []
+        for first, last in arcs:
+            circle = vector([[math.cos(a), math.sin(a)] for a in (first, last, (first + last) / 2)])
+            start, end = ellipse.center + rotate(circle[:2] * ellipse.semi_axes, ellipse.yaw)
+            outward = rotate(circle[2] / ellipse.semi_axes, ellipse.yaw)
+            self._cuts.append((start, end - start, outward))
 
     def project(self, point: Array) -> Array:
         nearest = self._ellipse.project(point)
-        if (nearest - self._start) @ self._outward <= 0.0:
-            return nearest
-        along = float((point - self._start) @ self._chord)
-        share = min(max(along / (float(self._chord @ self._chord) or 1.0), 0.0), 1.0)
-        on_chord: Array = self._start + share * self._chord
-        return on_chord
+        for start, chord, outward in self._cuts:
+            if (nearest - start).dot(outward) > 0.0:
+                share = (point - start).dot(chord) / (chord.dot(chord) or 1.0)
+                nearest = start + min(max(share, 0.0), 1.0) * chord
+                break
+        return nearest

@@ -1,6 +1,6 @@
 """Cutting a view into convex pieces, and judging which could be the object."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,8 +12,15 @@ from sdop_ros.sensing.view import Indices, Mask, View
 _SIGMAS = 3.0
 # Surfaces and poses are this far from ideal, whatever the noise.
 _SLACK = 0.03  # m
+# Real walls read wavy, by up to this share of their length.
+_WAVINESS = 0.02
+_MAX_WAVE = 0.05  # m
 # A surface that is met at 80° from its normal recedes this much faster than the beams part.
 _STEEPEST = 6.0
+# A surface may go on past a dark stripe or behind a leg, if it comes out about level.
+_DARK_GAP = 0.15  # m
+_HIDDEN_GAP = 0.6  # m
+_LOOK_BACK = 4
 # A piece that runs on this far beyond the disc is a wall.
 _OVERHANG = 0.1  # m
 # A wall counts only if it comes within this share of the radius of the disc's centre.
@@ -25,93 +32,120 @@ class Piece(NamedTuple):
     """A convex stretch of surface in the disc."""
 
     beams: Indices
+    width: float
     merit: float
-    """Its width in metres, less for lying off centre and much less for being a wall."""
+    """Its width, less for lying off centre and much less for being a wall.
+
+    It is 0 for what only clips the disc.
+    """
     is_wall: bool
 
 
 def find_pieces(view: View, disc: Ball, others: Sequence[Ball]) -> list[Piece]:
-    beams = np.flatnonzero(np.isfinite(view.depths))
-    points, spread = view.points(beams), view.spread[beams]
-    free = np.ones(len(beams), dtype=bool)
+    usable = np.isfinite(view.depths)
+    points = view.origin + np.where(usable, view.depths, 0.0)[:, None] * view.directions
     for other in others:
-        free &= _distances(points, other) > other.radius + spread
-    beams, points, spread = beams[free], points[free], spread[free]
-    beyond = _distances(points, disc) - disc.radius
-    inside = beyond <= _SLACK + _SIGMAS * spread
-    pieces = (
-        _judge(view, disc, beams[part], beyond[part], spread[part])
-        for run in _unbroken_runs(view, beams, spread)
-        for part in _convex_parts(view, beams, spread, inside, run)
-    )
-    return [piece for piece in pieces if piece is not None]
+        usable &= _beyond(points, other) > view.spread
+    beyond = _beyond(points, disc)
+    inside = beyond <= _SLACK + _SIGMAS * view.spread
+    parts = _convex_parts(view, _unbroken(view, np.flatnonzero(usable)), inside)
+    return [
+        _judge(view, disc, beams, beyond[beams])
+        for beams in _joined(view, parts, inside)
+        if len(beams) > 1 and inside[beams].any()
+    ]
 
 
-def _distances(points: Array, disc: Ball) -> Array:
+def _beyond(points: Array, disc: Ball) -> Array:
     distances: Array = np.hypot(*(points - disc.center).T)
-    return distances
+    return distances - disc.radius
 
 
-def _unbroken_runs(view: View, beams: Indices, spread: Array) -> Iterator[slice]:
-    depths = view.depths[beams]
-    allowed = _SLACK + _STEEPEST * view.step * depths[1:] + _SIGMAS * (spread[1:] + spread[:-1])
-    breaks = np.flatnonzero((np.abs(np.diff(depths)) > allowed) | (np.diff(beams) > 2)) + 1
-    return (slice(start, stop) for start, stop in pairwise([0, *breaks.tolist(), len(beams)]))
-
-
-def _convex_parts(
-    view: View, beams: Indices, spread: Array, inside: Mask, run: slice
-) -> Iterator[slice]:
-    """Cut a run at its deepest dent, again and again: that is where two things meet."""
-    waiting = [run]
-    while waiting:
-        part = waiting.pop()
-        if part.stop - part.start < 2 or not inside[part].any():
-            continue
-        dents = _dents(view, beams[part]) - (_SIGMAS + 1.0) * spread[part]
-        deepest = part.start + int(dents.argmax())
-        if dents.max() <= _SLACK:
-            yield part
+def _convex_parts(view: View, stretches: Iterable[Indices], inside: Mask) -> Iterator[Indices]:
+    """Cut each stretch that reaches the disc at its deepest dent, again and again."""
+    for beams in stretches:
+        if inside[beams].any() and (cut := _deepest_dent(view, beams)) is not None:
+            yield from _convex_parts(view, (beams[:cut], beams[cut + 1 :]), inside)
         else:
-            waiting += [slice(part.start, deepest), slice(deepest + 1, part.stop)]
+            yield beams
 
 
-def _dents(view: View, beams: Indices) -> Array:
-    """How far each return lies behind a string drawn tight across the front of them all."""
+def _joined(view: View, parts: Iterable[Indices], inside: Mask) -> list[Indices]:
+    """Put together again what a shadow or a dark stripe has parted."""
+    surfaces: list[Indices] = []
+    for part in parts:
+        for index, before in reversed(list(enumerate(surfaces))[-_LOOK_BACK:]):
+            if _goes_on(view, int(before[-1]), int(part[0])):
+                both = np.concatenate([before, part])
+                if inside[both].any() and _deepest_dent(view, both) is None:
+                    surfaces[index] = both
+                    break
+        else:
+            surfaces.append(part)
+    return surfaces
+
+
+def _unbroken(view: View, beams: Indices) -> Iterator[Indices]:
+    depths, spread = view.depths[beams], view.spread[beams]
+    allowed = _SLACK + _STEEPEST * view.step * depths[1:] + _SIGMAS * (spread[1:] + spread[:-1])
+    breaks = np.flatnonzero((np.abs(np.diff(depths)) > allowed) | (np.diff(beams) > 1)) + 1
+    stretches = (beams[start:stop] for start, stop in pairwise([0, *breaks.tolist(), len(beams)]))
+    return (stretch for stretch in stretches if len(stretch))
+
+
+def _goes_on(view: View, last: int, first: int) -> bool:
+    before, after = view.depths[last], view.depths[first]
+    gap, allowed = (first - last) * view.step * after, _SLACK + _SIGMAS * view.spread[first]
+    if gap > _HIDDEN_GAP or abs(after - before) > allowed + gap:
+        return False
+    between = view.depths[last + 1 : first]
+    dark = np.isinf(between)
+    seen_through = (between[~dark] > max(before, after) + allowed).any()
+    return not seen_through and bool(dark.sum() * view.step * after <= _DARK_GAP)
+
+
+def _deepest_dent(view: View, beams: Indices) -> int | None:
+    """Where two things meet: the return farthest behind a string drawn tight across the run."""
+    if len(beams) < 3:
+        return None
     depths, directions = view.depths[beams], view.directions[beams]
     points = depths[:, None] * directions
+    knots = _tight_string(points)
+    spans = np.minimum(np.searchsorted(knots, np.arange(len(beams)), "right"), len(knots) - 1)
+    starts = points[knots[spans - 1]]
+    along = points[knots[spans]] - starts
+    dents = depths - _cross(starts, along) / _cross(directions, along)
+    dents -= _SIGMAS * view.spread[beams]
+    wave = min(_WAVINESS * view.step * depths.sum(), _MAX_WAVE)
+    return int(dents.argmax()) if dents.max() > _SLACK + wave else None
+
+
+def _tight_string(points: Array) -> Indices:
+    """The corners of the near side of the hull of points that go anticlockwise about the origin."""
     string: list[tuple[float, float, int]] = []
     for index, (x, y) in enumerate(points.tolist()):
         while len(string) > 1:
-            (ax, ay, _), (bx, by, _) = string[-2:]
-            # Half a turn apart, two points have the scanner on their other side.
+            (ax, ay, _), (bx, by, _) = string[-2], string[-1]
+            # A string across more than half a turn would pass behind the scanner.
             if (bx - ax) * (y - ay) < (by - ay) * (x - ax) or ax * y <= ay * x:
                 break
             string.pop()
         string.append((x, y, index))
-    knots = np.array([index for _, _, index in string])
-    spans = np.minimum(np.searchsorted(knots, np.arange(len(beams)), "right"), len(knots) - 1)
-    starts = points[knots[spans - 1]]
-    along = points[knots[spans]] - starts
-    dents: Array = depths - _cross(starts, along) / _cross(directions, along)
-    return dents
+    return np.array([index for _, _, index in string])
 
 
 def _cross(a: Array, b: Array) -> Array:
     return a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
 
 
-def _judge(view: View, disc: Ball, beams: Indices, beyond: Array, spread: Array) -> Piece | None:
-    is_wall = np.count_nonzero(beyond > _OVERHANG + _SIGMAS * spread) > 1
-    if is_wall:
-        within = np.flatnonzero(beyond <= 0.0)
-        if len(within) < 2 or (beyond + spread).min() > -_CORE * disc.radius:
-            return None
-        part = slice(within[0], within[-1] + 1)
-        beams, beyond = beams[part], beyond[part]
-    elif (beyond - spread).mean() > _SLACK:
-        return None
-    width = view.step * float(view.depths[beams].sum())
-    off_centre = 1.0 + float(beyond.mean()) / disc.radius
+def _judge(view: View, disc: Ball, beams: Indices, beyond: Array) -> Piece:
+    spread = view.spread[beams]
+    is_wall = bool(np.count_nonzero(beyond > _OVERHANG + _SIGMAS * spread) > 1)
+    within = np.flatnonzero(beyond <= (0.0 if is_wall else _SIGMAS * spread))
+    if len(within) < 2 or (is_wall and (beyond + spread).min() > -_CORE * disc.radius):
+        return Piece(beams, 0.0, 0.0, is_wall)
+    part = slice(within[0], within[-1] + 1)
+    width = view.step * float(view.depths[beams[part]].sum())
+    off_centre = 1.0 + float(beyond[part].mean()) / disc.radius
     merit = width * (_WALL_MERIT if is_wall else 1.0) / (1.0 + off_centre**2)
-    return Piece(beams, merit, bool(is_wall))
+    return Piece(beams[part], width, merit, is_wall)

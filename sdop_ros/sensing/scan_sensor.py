@@ -19,16 +19,8 @@ NOT_SEEN = "the object has not been seen: steering by its disc"
 EMPTY_DISC = "the disc is in clear view and empty: check `near` and `within`"
 OUTGROWS_DISC = "the object runs on beyond its disc, like a wall: using the part inside"
 
-# Scanners claim ranges that they do not reach. This one they all do.
-_SURE_REACH = 3.2  # m
 _CLEAR_SHARE = 0.9
-# Counts of scans: to believe in an object, in a move, and in an empty disc.
-_SCANS_TO_FIND = 4
-_SCANS_TO_MOVE = 4
 _SCANS_TO_EMPTY = 5
-# Whatever hides the object, or dwarfs it, takes its place after standing still for this long.
-_PATIENCE = 4.0  # s
-_DWARFS = 2.5
 
 
 class ScanSensor(Sensor):
@@ -38,13 +30,12 @@ class ScanSensor(Sensor):
         self._disc, self._margin = disc, margin
         self._recent = RecentScans(disc)
         self._tracker: Tracker | None = None
+        self._former: Tracker | None = None
         self._model: Model | None = None
         self._region: ConvexSet = grow(disc, margin)
         self._replicas: list[ConvexSet] = []
         self._asked: Array | None = None
-        self._in_sight = False
-        self._moved_scans = self._empty_scans = 0
-        self._rival_since = math.inf
+        self._empty_scans = 0
         self.seen = False
 
     def project(self, point: Array, t: float) -> Array:
@@ -54,43 +45,28 @@ class ScanSensor(Sensor):
     def observe(self, sweep: Sweep, others: Sequence[Ball]) -> None:
         target = self._tracker.memory.pivot if self._tracker else self._disc.center
         view = self._recent.merge(sweep, target)
-        self._in_sight = False
         if view is None:
             return
-        reach = min(_SURE_REACH, 0.9 * sweep.range_max)
         pieces = find_pieces(view, self._disc, others)
-        empty = not pieces and _in_clear_view(view, self._disc, reach)
+        best = max((piece for piece in pieces if piece.merit), key=lambda p: p.merit, default=None)
+        empty = best is None and _in_clear_view(view, self._disc)
         self._empty_scans = self._empty_scans + 1 if empty else 0
-        if self._tracker is not None:
-            self._follow(self._tracker, sweep, view, pieces, reach)
-        if self._tracker is None and pieces:
-            best = max(pieces, key=lambda piece: piece.merit)
-            self._tracker = Tracker(view, best, self._disc, sweep.range_max)
-        tracker = self._tracker
-        if tracker is None:
+        if self._tracker is None or not self._tracker.follow(view, pieces):
+            self._tracker = self._successor(view, pieces, best)
+        if self._tracker is None:
             self._adopt(None)
-        elif tracker.boundary and tracker.memory.scans >= _SCANS_TO_FIND:
-            self._adopt(tracker.boundary.model)
+        elif model := self._tracker.model:
+            self._adopt(model)
 
-    def _follow(
-        self, tracker: Tracker, sweep: Sweep, view: View, pieces: list[Piece], reach: float
-    ) -> None:
-        own, moved, refuted = tracker.compare(view, pieces, reach)
-        self._moved_scans = self._moved_scans + 1 if moved else 0
-        rivals = [piece.merit for piece in pieces if not any(piece is mine for mine in own)]
-        threat = max(rivals, default=0.0) / (tracker.merit or math.inf)
-        challenged = threat > (_DWARFS if own else 1.0 / _DWARFS)
-        self._rival_since = min(self._rival_since, sweep.time) if challenged else math.inf
-        if tracker.memory.scans < _SCANS_TO_FIND:
-            lost = moved or not own or challenged
-        else:
-            lost = self._moved_scans >= _SCANS_TO_MOVE or sweep.time - self._rival_since > _PATIENCE
-        if lost:
-            self._tracker, self._moved_scans, self._rival_since = None, 0, math.inf
-        elif own and not moved:
-            self._in_sight = True
-            tracker.memory.keep(~refuted)
-            tracker.learn(view, own, sweep.range_max)
+    def _successor(self, view: View, pieces: Sequence[Piece], best: Piece | None) -> Tracker | None:
+        """Go back to the object before, if it was only hidden, or else start afresh."""
+        former, lost = self._former, self._tracker
+        if former is not None and former.follow(view, pieces) and former.in_sight:
+            self._former = None
+            return former
+        if lost is not None and lost.hidden:
+            self._former = lost
+        return best and Tracker(view, best, self._disc)
 
     def _adopt(self, model: Model | None) -> None:
         if model is self._model:
@@ -122,18 +98,20 @@ class ScanSensor(Sensor):
         }
         values = {"object": "not seen"}
         if self._model is not None:
-            values["object"] = "in sight" if self._in_sight else "remembered"
+            values["object"] = (
+                "in sight" if self._tracker and self._tracker.in_sight else "remembered"
+            )
             values["object shape"] = self._model.name
         if self._asked is not None and (angle := self.angle_uncertainty(self._asked)) is not None:
             values["angle uncertainty (deg)"] = f"{math.degrees(angle):.2f}"
         return Diagnosis(tuple(text for text, holds in warnings.items() if holds), values)
 
 
-def _in_clear_view(view: View, disc: Ball, reach: float) -> bool:
+def _in_clear_view(view: View, disc: Ball) -> bool:
     """Whether nearly every beam toward the disc gets at least to its middle."""
     offset = disc.center - view.origin
     middles = view.directions @ offset
     toward = norm(offset) ** 2 - np.maximum(middles, 0.0) ** 2 < disc.radius**2
-    reached = np.where(np.isfinite(view.depths), view.depths, reach)
+    reached = np.where(np.isfinite(view.depths), view.depths, view.reach)
     clear = view.covered & (reached > middles)
     return bool(toward.any() and clear[toward].mean() >= _CLEAR_SHARE)

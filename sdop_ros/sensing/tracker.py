@@ -1,129 +1,153 @@
 """Following one object from view to view, and noticing when it has moved or gone."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from sdop_ros.geometry import Array, Ball
+from sdop_ros.geometry import Array, Ball, norm
 from sdop_ros.sensing.boundary import Boundary
+from sdop_ros.sensing.comparison import compare
 from sdop_ros.sensing.marks import MarkMemory, Marks
-from sdop_ros.sensing.model import dots
+from sdop_ros.sensing.model import Model
 from sdop_ros.sensing.pieces import Piece
 from sdop_ros.sensing.view import Indices, Mask, View
 
+_SCANS_TO_FIND = 4
+_SCANS_TO_MOVE = 4
+# Until the view has steadied, any better piece takes over.
+_SCANS_TO_SETTLE = 12
+# After that, one scan changes little, and fitting is most of the cost.
+_SCANS_PER_FIT = 3
+
+# A return counts if it is this near the recent median.
 _SIGMAS = 3.5
 _SLACK = 0.02  # m
-# A mark should show again to a ray that is within 25° of the one that made it.
-_SAME_SIDE = math.cos(math.radians(25.0))
-# Nearer than this, scanners give no return.
-_BLIND_RANGE = 0.25  # m
 # Near the end of its range a scanner drops the long half of its noise, and so reads short.
 _CENSORED_SIGMAS = 1.5
 _CENSORED_VARIANCE = 25.0
-# The object has moved if this share of what should show is wrong.
-_WRONG_SHARE = 0.3
-_SHIFT = 0.012  # m
 
+# What hides the object and is about as wide may be the object itself, moved nearer.
+_ALIKE = 1.5
+_SHORT_PATIENCE = 4.0  # s
+_PATIENCE = 30.0  # s
+_BLEND = 0.1
+# A piece with this many times the merit shows that the first choice was wrong.
+_DWARFS = 2.5
+# Shares of the object that lie behind its own surface.
+_PARTLY, _MOSTLY = 0.3, 0.6
 
-class Comparison(NamedTuple):
-    """What a view says of the remembered object."""
-
-    pieces: list[Piece]
-    """Those that are the object."""
-    moved: bool
-    refuted: Mask
-    """The marks that are not there."""
+# A nudge is a steady offset of the returns from the model.
+_NUDGE = 0.015  # m
+_NUDGE_SCANS = 12
+_NUDGE_SIGMAS = 5.0
+# Sliding along a flat face cannot be measured, so it is damped.
+_NUDGE_DAMPING = 0.05
 
 
 class Tracker:
     """All that is known of an object since it was found in its present place."""
 
-    def __init__(self, view: View, piece: Piece, disc: Ball, range_max: float) -> None:
+    def __init__(self, view: View, piece: Piece, disc: Ball) -> None:
         self.memory = MarkMemory(view.points(piece.beams).mean(axis=0), disc.radius)
-        self.boundary: Boundary | None = None
-        self.merit = 0.0
-        self.is_wall = False
-        self.learn(view, [piece], range_max)
+        self.in_sight = True
+        self.is_wall = piece.is_wall
+        self._merit, self._width = piece.merit, piece.width
+        self._waiting: list[tuple[Array, Marks]] = []
+        self._moved_scans = 0
+        self._rival_since = math.inf
+        self._offsets: deque[Array] = deque(maxlen=_NUDGE_SCANS)
+        self.memory.add([(view.origin, _returns(view, piece.beams, view.depths[piece.beams]))])
+        self._boundary = Boundary(self.memory.marks())
 
-    def learn(self, view: View, pieces: Sequence[Piece], range_max: float) -> None:
-        """Take in the newest scan's returns from these pieces."""
-        beams = np.concatenate([piece.beams for piece in pieces])
-        ranges, noise, depths = view.latest[beams], view.noise[beams], view.depths[beams]
-        fit = np.abs(ranges - depths) <= _SIGMAS * noise + _SLACK + 2.0 * view.step * depths
+    @property
+    def model(self) -> Model | None:
+        """None until the object has stayed put for long enough to be no passer-by."""
+        return self._boundary.model if self.memory.scans >= _SCANS_TO_FIND else None
+
+    @property
+    def hidden(self) -> bool:
+        """Whether it is out of sight, with nothing to say that it has left."""
+        return self.model is not None and not self.in_sight and not self._moved_scans
+
+    def follow(self, view: View, pieces: Sequence[Piece]) -> bool:
+        """Learn from a view, and return whether the object may still be where it was."""
+        own, beams, familiar, refuted, moved, overgrown = compare(
+            self._boundary.model, view, pieces
+        )
+        self._moved_scans = self._moved_scans + 1 if moved else 0
+        self.in_sight = bool(own) and not moved
+        patience = self._patience(own, pieces, overgrown)
+        self._rival_since = min(self._rival_since, view.time) if patience < math.inf else math.inf
+        if self.model is None and not (self.in_sight and patience == math.inf):
+            return False
+        if self._moved_scans >= _SCANS_TO_MOVE or view.time - self._rival_since >= patience:
+            self._rival_since = math.inf
+            return False
+        if self.in_sight:
+            self._merit += _BLEND * (sum(piece.merit for piece in own) - self._merit)
+            self._width += _BLEND * (sum(piece.width for piece in own) - self._width)
+            self.is_wall = any(piece.is_wall for piece in own)
+            self._learn(view, beams, familiar, refuted)
+        return not self._nudged()
+
+    def _patience(self, own: Sequence[Piece], pieces: Sequence[Piece], overgrown: float) -> float:
+        """How long the view must stay like this for the object to be picked afresh."""
+        rivals = [piece for piece in pieces if not any(piece is mine for mine in own)]
+        if own:
+            edge = _DWARFS if self.memory.scans > _SCANS_TO_SETTLE else 1.0
+            outdone = any(piece.merit > edge * self._merit for piece in rivals)
+            if outdone or overgrown > _MOSTLY:
+                return _SHORT_PATIENCE if edge > 1.0 else 0.0
+            return _PATIENCE if overgrown > _PARTLY else math.inf
+        width = max((piece.width for piece in rivals), default=0.0) / self._width
+        if width < 1.0 / _ALIKE:
+            return math.inf
+        return _SHORT_PATIENCE if width < _ALIKE else _PATIENCE
+
+    def _learn(self, view: View, beams: Indices, familiar: Mask, refuted: Mask) -> None:
+        ranges, depths = view.latest[beams], view.depths[beams]
+        allowed = _SLACK + _SIGMAS * view.noise[beams] + 2.0 * view.step * depths
+        fit = np.abs(ranges - depths) <= allowed
         if not fit.any():
             return
-        directions = view.directions[beams[fit]]
-        censored = depths + _CENSORED_SIGMAS * noise > range_max
-        variances = noise**2 * np.where(censored, _CENSORED_VARIANCE, 1.0)
-        points = view.origin + ranges[fit, None] * directions
-        self.memory.add(
-            view.origin, Marks(points, directions, variances[fit], view.step * depths[fit])
-        )
-        self.merit = max(self.merit, sum(piece.merit for piece in pieces))
-        self.is_wall = any(piece.is_wall for piece in pieces)
-        marks = self.memory.marks()
-        self.boundary = self.boundary or Boundary(marks)
-        self.boundary.update(marks)
+        returns, familiar = _returns(view, beams[fit], ranges[fit]), familiar[fit]
+        if (model := self.model) and familiar.any():
+            self._offsets.append(_offset(model.against(returns.only(familiar))))
+        self._waiting.append((view.origin, returns))
+        if self.memory.scans <= _SCANS_TO_SETTLE or len(self._waiting) >= _SCANS_PER_FIT:
+            self.memory.keep(~refuted)
+            self.memory.add(self._waiting)
+            self._boundary.update(self.memory.marks())
+            self._waiting = []
 
-    def compare(self, view: View, pieces: Sequence[Piece], reach: float) -> Comparison:
-        marks = self.memory.marks()
-        offsets = marks.points - view.origin
-        distances, beams = np.hypot(*offsets.T), view.beams_toward(offsets)
-        in_view = np.append(view.covered, False)[beams] & (distances > _BLIND_RANGE)
-        beams = np.minimum(beams, len(view.depths) - 1)
-        least, greatest = (bound[beams] for bound in view.bounds())
-        deviations = np.sqrt(view.spread[beams] ** 2 + marks.variances)
-        allowed = _SLACK + _SIGMAS * deviations
-        due = in_view & (dots(offsets, marks.directions) > _SAME_SIDE * distances)
-        gaps = view.depths[beams] - distances
-        there = in_view & (np.abs(gaps) <= allowed)
-
-        own = _own_pieces(view, pieces, beams, there, in_view & (gaps < 0.0) & ~due.any())
-        on_own = _on_pieces(view, own)[beams]
-        passed = in_view & np.isfinite(least) & (least > distances + allowed)
-        # No return proves nothing, unless the object gives returns elsewhere.
-        silent = due & np.isinf(least) & (distances < reach) & bool(pieces) & (view.scans > 2)
-        covered = due & on_own & (greatest < distances - allowed)
-        wrong = np.count_nonzero((due & passed) | silent | covered)
-        shown = due & on_own & there
-        moved = bool(wrong > _WRONG_SHARE * (wrong + np.count_nonzero(shown)))
-        return Comparison(
-            own, moved or _shifted(gaps[shown], deviations[shown], beams[shown]), passed | silent
-        )
+    def _nudged(self) -> bool:
+        """A t-test from scan to scan, so that a jittery pose is not taken for a move."""
+        if len(self._offsets) < _NUDGE_SCANS:
+            return False
+        offsets = np.array(self._offsets)
+        mean = offsets.sum(axis=0) / _NUDGE_SCANS
+        if (size := norm(mean)) < _NUDGE:
+            return False
+        return bool(size * math.sqrt(_NUDGE_SCANS) > _NUDGE_SIGMAS * (offsets @ mean / size).std())
 
 
-def _on_pieces(view: View, pieces: Sequence[Piece]) -> Mask:
-    on = np.zeros(len(view.depths), dtype=bool)
-    for piece in pieces:
-        on[piece.beams] = True
-    return on
+def _returns(view: View, beams: Indices, ranges: Array) -> Marks:
+    """Weighed by the view's depths: by their own ranges, the short ones would count for more."""
+    depths, noise, directions = view.depths[beams], view.noise[beams], view.directions[beams]
+    censored = depths + _CENSORED_SIGMAS * noise > view.range_max
+    variances = noise**2 * np.where(censored, _CENSORED_VARIANCE, 1.0)
+    return Marks(
+        view.origin + ranges[:, None] * directions, directions, variances, view.step * depths
+    )
 
 
-def _own_pieces(
-    view: View, pieces: Sequence[Piece], beams: Indices, there: Mask, behind: Mask
-) -> list[Piece]:
-    """Those that hold marks; or, from a side never seen, the best that has marks behind it."""
-    held = np.bincount(beams[there], minlength=len(view.depths)) > 0
-    counts = [np.count_nonzero(held[piece.beams]) for piece in pieces]
-    if any(counts):
-        main = pieces[int(np.argmax(counts))]
-        return [
-            piece
-            for piece, count in zip(pieces, counts, strict=True)
-            if piece is main or count > len(piece.beams) / 2
-        ]
-    hiding = np.bincount(beams[behind], minlength=len(view.depths)) > 0
-    fronts = [piece for piece in pieces if hiding[piece.beams].any()]
-    return [max(fronts, key=lambda piece: piece.merit)] if fronts else []
-
-
-def _shifted(gaps: Array, deviations: Array, beams: Indices) -> bool:
-    """Whether gaps that are each within the noise add up to a move."""
-    if len(gaps) < 3:
-        return False
-    weights = deviations**-2
-    independent = len(set(beams.tolist())) / 2.0
-    error = math.sqrt(len(gaps) / (independent * weights.sum()))
-    return bool(abs(weights @ gaps) / weights.sum() > _SHIFT + _SIGMAS * error)
+def _offset(model: Model) -> Array:
+    """The translation that would best bring a model onto its marks."""
+    normals, gaps, weights = model.misfit.normals, model.misfit.gaps, model.misfit.weights
+    weighted = normals.T * (weights / weights.sum())
+    offset: Array = np.linalg.solve(
+        weighted @ normals + _NUDGE_DAMPING * np.eye(2), weighted @ gaps
+    )
+    return offset

@@ -27,31 +27,40 @@ _CLOSE = 0.3  # m
 _NOISE_SAMPLES = 500
 # The median size of a second difference of unit normal noise.
 _MEDIAN_BEND = 0.6745 * math.sqrt(6.0)
-_MEDIAN_INEFFICIENCY = 1.25
+# Returns within this many deviations of their median are averaged.
+_AGREEING = 3.5
+
+# Scanners claim ranges that they do not reach. This one they all do.
+_SURE_REACH = 3.2  # m
+_SURE_SHARE = 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
 class View:
     """The beams that pass near the disc, anticlockwise from the bearing `first`."""
 
+    time: float
     origin: Array
     first: float
     step: float
     directions: Array
     depths: Array
-    """The median range of recent scans, or inf where most gave none."""
+    """The range that recent scans agree on, or inf where most gave none."""
     latest: Array
     """The range in the newest scan, or NaN."""
     covered: Mask
     """Where the scanner looks at all."""
     noise: Array
     """The standard deviation of one return at each depth."""
+    spread: Array
+    """The standard deviation of each depth."""
     scans: int
+    range_max: float
 
     @property
-    def spread(self) -> Array:
-        """The standard deviation of `depths`."""
-        return self.noise * min(1.0, _MEDIAN_INEFFICIENCY / math.sqrt(self.scans))
+    def reach(self) -> float:
+        """Within this range, something that is there can be expected to give returns."""
+        return min(_SURE_REACH, _SURE_SHARE * self.range_max)
 
     def points(self, beams: Indices) -> Array:
         points: Array = self.origin + self.depths[beams, None] * self.directions[beams]
@@ -70,7 +79,7 @@ class View:
 
 
 class RecentScans:
-    """A median over time removes passers-by and strays, and leaves a third of the noise."""
+    """Agreement over time removes passers-by and strays, and leaves a third of the noise."""
 
     def __init__(self, disc: Ball) -> None:
         self._disc = disc
@@ -100,12 +109,13 @@ class RecentScans:
         rows = np.repeat(np.arange(len(scans)), [len(points) for points in scans])
         ranges[rows, _beams_toward(offsets, first, step, count)] = np.hypot(*offsets.T)
         ranges = ranges[:, :count]
-        depths = _median_of_three(_median_of_returns(ranges))
+        depths = _median_of_three(self._consensus(ranges))
         covered = np.zeros(count + 1, dtype=bool)
         covered[_beams_toward(sweep.directions, first, step, count)] = True
         angles = first + step * np.arange(count)
-        scale = np.maximum(np.where(np.isfinite(depths), depths, 0.0), _CLOSE)
+        noise = self._noise(np.where(np.isfinite(depths), depths, 0.0))
         return View(
+            time=sweep.time,
             origin=origin,
             first=first,
             step=step,
@@ -113,8 +123,10 @@ class RecentScans:
             depths=depths,
             latest=np.where(np.isfinite(ranges[-1]), ranges[-1], np.nan),
             covered=covered[:count],
-            noise=np.maximum(self._noise_share * scale, _LEAST_NOISE),
+            noise=noise,
+            spread=noise / math.sqrt(len(scans)),
             scans=len(scans),
+            range_max=sweep.range_max,
         )
 
     def _window(self, origin: Array, ahead: float, step: float) -> tuple[float, int]:
@@ -127,6 +139,19 @@ class RecentScans:
         half = math.ceil(math.asin(reach / norm(offset)) / step)
         middle = round(math.remainder(math.atan2(y, x) - ahead, math.tau) / step)
         return ahead + step * (middle - half), 2 * half + 1
+
+    def _consensus(self, ranges: Array) -> Array:
+        """The mean of each column's returns that lie near its median."""
+        returns = np.isfinite(ranges).sum(axis=0)
+        quorate = returns >= _QUORUM * len(ranges)
+        medians = np.sort(ranges, axis=0)[returns // 2, np.arange(len(returns))]
+        medians = np.where(quorate, medians, 0.0)
+        near = np.abs(ranges - medians) <= _AGREEING * self._noise(medians)
+        means = np.where(near, ranges, 0.0).sum(axis=0) / np.maximum(near.sum(axis=0), 1)
+        return np.where(quorate, means, np.inf)
+
+    def _noise(self, ranges: Array) -> Array:
+        return np.maximum(self._noise_share * np.maximum(ranges, _CLOSE), _LEAST_NOISE)
 
     def _learn_noise(self, ranges: Array) -> None:
         """Most of a scan is smooth, so its typical second difference measures the noise."""
@@ -149,13 +174,6 @@ def _median(values: Array) -> float:
     """Several times faster than numpy's on a short array."""
     ordered = np.sort(values)
     return float(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2.0
-
-
-def _median_of_returns(ranges: Array) -> Array:
-    ordered, beams = np.sort(ranges, axis=0), np.arange(ranges.shape[1])
-    returns = np.isfinite(ranges).sum(axis=0)
-    middle = (ordered[returns // 2, beams] + ordered[(returns - 1) // 2, beams]) / 2.0
-    return np.where(returns >= _QUORUM * len(ranges), middle, np.inf)
 
 
 def _neighbours(values: Array) -> tuple[Array, Array]:

@@ -1,0 +1,111 @@
+"""Holding what is remembered of an object against what is in view."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sdop_ros.sensing.model import Model, dots
+from sdop_ros.sensing.pieces import Piece
+from sdop_ros.sensing.view import Indices, Mask, View
+
+_SIGMAS = 3.5
+_SLACK = 0.02  # m
+# A mark should show again to a ray that is within 25° of the one that made it.
+_SAME_SIDE = math.cos(math.radians(25.0))
+# It may not if its surface is turned away, to a cosine below this.
+_FACING = 0.25
+# Nearer than this, a scanner may give no return.
+_BLIND_RANGE = 0.25  # m
+# The object has moved if this share of the marks that should show are gone.
+_GONE_SHARE = 0.15
+
+
+class Comparison(NamedTuple):
+    own: list[Piece]
+    """The pieces that are the object."""
+    beams: Indices
+    """Those to learn from."""
+    familiar: Mask
+    """Which of `beams` fall on a part that was seen from this side before."""
+    refuted: Mask
+    """The marks that are not there, or are part of something else."""
+    moved: bool
+    overgrown: float
+    """The share of the marks that should show, but that the object's own pieces hide."""
+
+
+def compare(model: Model, view: View, pieces: Sequence[Piece]) -> Comparison:
+    marks = model.marks
+    offsets = marks.points - view.origin
+    distances, beams = np.hypot(*offsets.T), view.beams_toward(offsets)
+    in_view = np.append(view.covered, False)[beams]
+    beams = np.minimum(beams, len(view.depths) - 1)
+    least, greatest = (bound[beams] for bound in view.bounds())
+    allowed = _SLACK + _SIGMAS * np.sqrt(view.spread[beams] ** 2 + marks.variances)
+    gaps = view.depths[beams] - distances
+    there = in_view & (np.abs(gaps) <= allowed)
+    due = in_view & (dots(offsets, marks.directions) > _SAME_SIDE * distances)
+    due &= dots(offsets, model.misfit.normals) < -_FACING * distances
+
+    candidates = [piece for piece in pieces if piece.merit]
+    own = _holding_marks(view, candidates, beams[there])
+    if not own and not due.any():
+        own = _in_front(view, candidates, beams[in_view & (gaps < 0.0)])
+    on_own = _flags(view, [piece.beams for piece in own])
+    on_others = _flags(view, [piece.beams for piece in pieces]) & ~on_own
+
+    measurable = in_view & (distances > _BLIND_RANGE)
+    passed = measurable & np.isfinite(least) & (least > distances + allowed)
+    # Seen from aside, a noisy mark may just stick out. Dropping those would shrink the object.
+    passed &= due | (_SIGMAS**2 * marks.variances < (view.step * distances + _SLACK) ** 2)
+    # No return proves nothing, unless the disc gives returns elsewhere and has for a while.
+    silent = measurable & due & np.isinf(least) & (distances < view.reach)
+    silent &= bool(candidates) and view.scans > 2
+    hidden = due & (greatest < distances - allowed)
+    gone = np.count_nonzero((due & passed) | silent)
+    moved = bool(gone > max(1.0, _GONE_SHARE * np.count_nonzero(due)))
+
+    familiar = _flags(view, [beams[due & there]])
+    overgrown = np.count_nonzero(hidden & on_own[beams])
+    if overgrown > 1:
+        # Something stands against the object, and there is no telling where it ends.
+        on_own &= familiar & ~_flags(view, [beams[due & (least < distances - allowed)]])
+    learnt = np.flatnonzero(on_own)
+    refuted = passed | silent | (there & on_others[beams])
+    return Comparison(own, learnt, familiar[learnt], refuted, moved, overgrown / max(due.sum(), 1))
+
+
+def _flags(view: View, groups: Sequence[Indices]) -> Mask:
+    flags = np.zeros(len(view.depths), dtype=bool)
+    for beams in groups:
+        flags[beams] = True
+    return flags
+
+
+def _holding_marks(view: View, pieces: Sequence[Piece], marked: Indices) -> list[Piece]:
+    """The piece with the most marks, and any with marks that only a shadow parts from it."""
+    flags = _flags(view, [marked])
+    counts = [np.count_nonzero(flags[piece.beams]) for piece in pieces]
+    if not any(counts):
+        return []
+    main = pieces[counts.index(max(counts))]
+    return [
+        piece
+        for piece, count in zip(pieces, counts, strict=True)
+        if piece is main or (count and _parted_by_shadow(view, piece, main))
+    ]
+
+
+def _parted_by_shadow(view: View, a: Piece, b: Piece) -> bool:
+    last, first = min(a.beams[-1], b.beams[-1]), max(a.beams[0], b.beams[0])
+    between, farther = view.depths[last + 1 : first], max(view.depths[last], view.depths[first])
+    return len(between) > 1 and bool(farther < _BLIND_RANGE or (between < farther + _SLACK).all())
+
+
+def _in_front(view: View, pieces: Sequence[Piece], hiding: Indices) -> list[Piece]:
+    """A side that was never seen shows as the best piece with marks behind it."""
+    flags = _flags(view, [hiding])
+    fronts = [piece for piece in pieces if flags[piece.beams].any()]
+    return [max(fronts, key=lambda piece: piece.merit)] if fronts else []
