@@ -17,9 +17,10 @@ from sdop_ros.analysis.recorder import LINKS, METRICS, RESULT, SCENARIO, TRAJECT
 from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.run import Run
 from sdop_ros.analysis.score import Metrics, Scorer
+from sdop_ros.analysis.summary import summarise
 from sdop_ros.analysis.timed_lines import TimedLines, whole_lines
 from sdop_ros.errors import InputError
-from sdop_ros.geometry import Array, Pose
+from sdop_ros.geometry import Array, Pose, vector
 from sdop_ros.motion import Place
 from sdop_ros.network import Arc
 from sdop_ros.scenario import Scenario, load_scenario
@@ -59,7 +60,7 @@ def load_run(folder: str | Path, *, thin: bool = False) -> Run:
     if not (folder / RESULT).exists():
         return replace(run, result=_result_so_far(run))
     with _reading(folder / RESULT) as file:
-        return replace(run, result=Result.from_json(file.read().decode("utf-8-sig")))
+        return replace(run, result=_read_result(file, scenario))
 
 
 def _check_folder(folder: Path) -> None:
@@ -146,16 +147,33 @@ def _read_trajectory(file: BinaryIO, scenario: Scenario, times: Array | None) ->
     return _parse(lines, columns, scenario.names)
 
 
+def _read_result(file: BinaryIO, scenario: Scenario) -> Result:
+    result = Result.from_json(file.read().decode("utf-8-sig"))
+    # Putting it into words fails now, and not halfway through a report, if a value is unfit.
+    summarise(result, scenario.tolerance)
+    points = [p for robot in result.robots.values() for p in (robot.position, robot.estimate)]
+    points += [] if result.optimum is None else [result.optimum]
+    fits = all(vector(point).shape == (scenario.dimension,) for point in points)
+    if not fits or result.robots.keys() - set(scenario.names):
+        raise ValueError(f"its robots or points are not those of {SCENARIO}")
+    return result
+
+
 def _read_links(path: Path, names: frozenset[str], t: float) -> list[Arc]:
     if not path.exists():
         return []
     with _reading(path) as file:
-        # The tables round their times, and this file does not.
-        line = TimedLines(file, lambda line: float(f"{json.loads(line)['t']:.10g}")).last_by(t)
+        changes = TimedLines(file, lambda line: _rounded(json.loads(line)["t"]))
+        line = changes.last_by(_rounded(t))
         arcs = [(a, b) for a, b in json.loads(line)["links"]] if line else []
         if strangers := set(chain.from_iterable(arcs)) - names:
             raise ValueError(f"it names {min(strangers)!r}, a robot not in {SCENARIO}")
         return arcs
+
+
+def _rounded(t: float) -> float:
+    """As the tables have it, though the links do not."""
+    return float(f"{t:.10g}")
 
 
 def _result_so_far(run: Run) -> Result:

@@ -23,7 +23,7 @@ MAX_COORDINATES = 4
 # Paul Tol's high-contrast colours, so that a run is not taken for a robot.
 _RUN_COLOURS = (INK, "#bb5566", "#ddaa33", "#4477aa", "#8a93a1")
 _RUN_DASHES = ("-", (0, (5, 1.5)), (0, (1.5, 1)))
-_FLOOR = 1e-3  # of the tolerance: where a logarithmic axis stops
+_FLOOR = 1e-3  # of the tolerance: where a logarithmic axis stops, and a line leaves it
 _EARLY = 0.04  # of the run: motion that ends sooner needs a logarithmic clock to be seen
 _MAX_PROJECTIONS = 20_000
 _LEGEND_WIDTH, _KEY_WIDTH = 60, 6  # characters
@@ -37,7 +37,7 @@ def draw_distance(runs: Mapping[str, Run], quantity: str) -> Figure:
     def distances(run: Run) -> Array:
         # Without true regions the recorded error is only the disagreement again.
         known = quantity != "error" or run.scenario.regions is not None
-        return vector(np.maximum(getattr(run, quantity), floor if known else np.nan))
+        return vector(np.maximum(getattr(run, quantity), floor / 10.0 if known else np.nan))
 
     axes = _chart(runs, distances)
     _guides(axes, [run.scenario.tolerance for run in runs.values()], "tolerance")
@@ -46,10 +46,10 @@ def draw_distance(runs: Mapping[str, Run], quantity: str) -> Figure:
         times = vector([run.result.time_to_converge or 0.0 for run in met])
         errors = [np.interp(t, r.t, r.error) for t, r in zip(times, met, strict=True)]
         if met:
-            axes.plot(times, np.maximum(errors, floor), "o", color=GOOD, mec="white", label="met")
+            axes.plot(times, np.maximum(errors, 1.5 * floor), "o", color=GOOD, label="met")
     axes.set(yscale="log", ylabel=f"{quantity} (m, log scale)")
     low, high = axes.get_ylim()
-    axes.set_ylim(min(low, high / 30.0), high)
+    axes.set_ylim(max(min(low, high / 30.0), floor), high)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _PLAIN(value)))
     axes.yaxis.set_minor_locator(NullLocator())
     return _finished(axes)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from sdop_ros.analysis.report.moments import links_switch
 from sdop_ros.analysis.run import Run
 from sdop_ros.analysis.summary import format_point, remarks
 from sdop_ros.scenario import Scenario
@@ -71,9 +72,7 @@ def notes(run: Run) -> list[str]:
 def _links(scenario: Scenario) -> str:
     kind = scenario.document["graph"]["type"]
     way = "one-way" if scenario.graph.directed else "two-way"
-    switching = (
-        "" if kind in ("complete", "ring") else f", renewed every {scenario.graph.dwell:g} s"
-    )
+    switching = f", renewed every {scenario.graph.dwell:g} s" if links_switch(scenario) else ""
     return f"{kind}, {way}{switching}"
 
 

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from scipy.spatial.distance import pdist
 
-from sdop_ros.analysis.report.moments import last_known, moments
+from sdop_ros.analysis.report.moments import last_known, moments, phases_apart
 from sdop_ros.analysis.report.scene import MAX_NAMED, Scene
 from sdop_ros.analysis.report.style import (
     GOOD,
@@ -75,12 +75,12 @@ def draw_moments(scene: Scene) -> Figure:
     """Four snapshots with their open links."""
     figure = new_figure(MAP_SIZE)
     grid = figure.add_gridspec(2, 2)
-    for cell, snapshot in enumerate(moments(scene.run, 5)[:4].tolist()):
+    for cell, snapshot in enumerate(phases_apart(scene.run, moments(scene.run, 5)[:4]).tolist()):
         axes = figure.add_subplot(grid[cell])
         scene.draw_world(axes)
         draw_moment(scene, axes, snapshot, size=0.8)
         if cell == 0:
-            scene.draw_names(axes, scene.paths[snapshot], rise=5.0)
+            scene.draw_names(axes, scene.paths[snapshot], rise=9.0)
         scene.frame(axes)
         axes.set(xlabel="", ylabel="", xticks=[])
         if scene.run.scenario.dimension > 1:

@@ -5,6 +5,10 @@ from numpy.typing import NDArray
 
 from sdop_ros.analysis.run import Run
 from sdop_ros.geometry import Array, vector
+from sdop_ros.network import PeriodicGraph
+from sdop_ros.scenario import Scenario
+
+_ROUNDING = 1e-9  # s
 
 
 def progress(run: Run) -> Array:
@@ -24,6 +28,19 @@ def moments(run: Run, count: int, *, clock_share: float = 0.0) -> NDArray[np.int
     apart = np.maximum.accumulate(chosen - steps) + steps
     last = len(run.t) - 1
     return np.unique(np.append(np.minimum(apart, last), last))
+
+
+def phases_apart(run: Run, snapshots: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Put snapshots off until each shows another phase of the links, if the run has that many."""
+    delays = run.scenario.graph.dwell * np.arange(len(snapshots))
+    times = np.maximum.accumulate(run.t[snapshots] - delays) + delays
+    if not links_switch(run.scenario) or times[-1] > run.t[-1]:
+        return snapshots
+    return np.unique(np.searchsorted(run.t, times - _ROUNDING))
+
+
+def links_switch(scenario: Scenario) -> bool:
+    return not isinstance(scenario.graph, PeriodicGraph) or len(scenario.graph.phases) > 1
 
 
 def last_known(values: Array) -> Array:

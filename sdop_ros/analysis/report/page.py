@@ -105,7 +105,7 @@ def _robots(run: Run) -> list[Html]:
     names, rows = run.scenario.names, []
     for index, name in enumerate(names[:_MAX_ROBOTS_LISTED]):
         swatch = tag("span", class_="swatch", style=f"background: {to_hex(robot_colour(index))}")
-        cells = [_ABSENT, _ABSENT, "never heard from"]
+        cells = [_ABSENT, _ABSENT, "not heard from"]
         if (robot := run.result.robots.get(name)) is not None:
             state = f"{robot.place}: {robot.hold}" if robot.hold else robot.place
             cells = [facts.short_point(robot.position), facts.short_point(robot.estimate), state]

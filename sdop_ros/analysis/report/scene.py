@@ -12,7 +12,7 @@ from matplotlib.patches import Circle, Patch
 from matplotlib.patheffects import withStroke
 
 from sdop_ros.analysis.palette import robot_colour
-from sdop_ros.analysis.report.style import INK, MUTED, SOLID, marker_key
+from sdop_ros.analysis.report.style import GUIDE, INK, MUTED, SOLID, marker_key
 from sdop_ros.analysis.run import Run
 from sdop_ros.geometry import Array, ConvexSet, vector
 from sdop_ros.sensing import ScanSensing
@@ -21,7 +21,7 @@ MAX_NAMED = 12
 MAX_LINKED = 50
 """Beyond this many robots, names and then links would hide the picture."""
 
-OPTIMUM: dict[str, Any] = {"color": INK, "ms": 12, "mec": "white", "mew": 0.6, "ls": "none"}
+OPTIMUM: dict[str, Any] = {"color": INK, "ms": 15, "mec": "white", "mew": 0.6, "ls": "none"}
 _BOX_RATIO = 0.8
 _PADDING = 1.2
 _OBSTACLE: dict[str, Any] = {"facecolor": "#dde1e7", "edgecolor": MUTED, "hatch": "////"}
@@ -105,9 +105,11 @@ class Scene:
             keys.append(Patch(label="obstacle", **_OBSTACLE))
         if (optimum := self.run.result.optimum) is not None:
             if self._on_a_line:
-                keys.append(axes.axvline(optimum[0], color=INK, lw=1.0, label="optimum"))
+                keys.append(axes.axvline(optimum[0], label="optimum", **GUIDE))
             else:
-                keys += axes.plot(*optimum[:2], marker="*", label="optimum", zorder=6, **OPTIMUM)
+                # Under a few robots it still shows; under a crowd it would not.
+                layer = 4.5 if len(self.radii) <= MAX_NAMED else 6
+                keys += axes.plot(*optimum[:2], "*", label="optimum", zorder=layer, **OPTIMUM)
         return keys
 
     def draw_paths(self, axes: Axes, until: int | None = None, alpha: float = 1.0) -> Artist:
@@ -146,13 +148,18 @@ class Scene:
             drawn += [axes.add_collection(discs), axes.add_collection(headings)]
         return drawn
 
-    def draw_names(self, axes: Axes, at: Array, rise: float = 7.0) -> list[Artist]:
+    def draw_names(self, axes: Axes, at: Array, rise: float = 11.0) -> list[Artist]:
         if len(at) > MAX_NAMED or self._on_a_line:
             return []
         style: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "zorder": 7}
         style |= {"path_effects": [withStroke(linewidth=2.5, foreground="white")]}
+        style |= {"va": "center", "weight": "bold"}
+        # On the side away from the others, where no path leads.
+        middle = np.nanmean(at[:, 1])
         names = [
-            axes.annotate(name, (x, y), (0.0, rise), color=0.8 * colour, weight="bold", **style)
+            axes.annotate(
+                name, (x, y), (0, np.copysign(rise, y - middle)), color=0.8 * colour, **style
+            )
             for name, (x, y), colour in zip(self.run.scenario.names, at, self.colours, strict=True)
             if np.isfinite(x)
         ]

@@ -23,7 +23,7 @@ _LIGHT = np.array([0.3, -0.5, 0.81])
 def draw_space(scene: Scene) -> Figure:
     run, scenario = scene.run, scene.run.scenario
     figure = Figure(figsize=MAP_SIZE)
-    axes: Any = figure.add_axes((0.0, 0.12, 0.94, 0.96), projection="3d", computed_zorder=False)
+    axes: Any = figure.add_axes((0.0, 0.13, 0.91, 0.9), projection="3d", computed_zorder=False)
     regions = zip((robot.region for robot in scenario.robots), scene.colours, strict=True)
     shapes = [(region, colour, 0.13 * scene.weight**2) for region, colour in regions if region]
     shapes += [(obstacle, np.full(3, 0.5), 0.4) for obstacle in scenario.obstacles]

@@ -17,6 +17,7 @@ MAP_SIZE, CHART_SIZE = (5.6, 5.0), (5.6, 3.4)  # inches
 GUIDE: dict[str, Any] = {"color": MUTED, "linestyle": (0, (4, 3)), "linewidth": 1.0}
 """For a line that the data is measured against."""
 
+_EDGE = 0.08  # inches
 _MAX_LABEL = 48
 _SETTINGS = {
     "font.size": 10.5,
@@ -57,7 +58,7 @@ def house_style() -> Iterator[None]:
 
 
 def new_figure(size: tuple[float, float]) -> Figure:
-    return Figure(figsize=size, constrained_layout=True)
+    return Figure(figsize=size, constrained_layout={"w_pad": _EDGE, "h_pad": _EDGE})
 
 
 def literal(text: str) -> str:

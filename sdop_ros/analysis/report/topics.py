@@ -53,7 +53,8 @@ ERROR = Topic(
     "error",
     "How far from the optimum",
     "Each robot keeps an estimate of the meeting point. The error is the distance from the "
-    "optimum to the worst estimate. It must fall below the tolerance and stay there.",
+    "optimum to the worst estimate. It must fall below the tolerance and stay there. The robots "
+    "have met once they have also parked.",
 )
 DISAGREEMENT = Topic(
     "disagreement",

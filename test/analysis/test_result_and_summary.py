@@ -1,0 +1,67 @@
+import json
+import math
+from dataclasses import replace
+
+import pytest
+
+from sdop_ros.analysis.result import Result, RobotResult
+from sdop_ros.analysis.summary import format_point, remarks, summarise, verdict
+
+ROBOT = RobotResult(position=[1.0, 2.0], estimate=[1.0, 2.5], place="parked", hold=None)
+MET = Result(
+    converged=True,
+    time=20.0,
+    time_to_converge=12.34,
+    optimum=[1.0, 2.5],
+    error=0.01,
+    min_clearance=0.2,
+    robots={"r1": ROBOT},
+)
+
+
+@pytest.mark.parametrize("result", [Result(), replace(MET, missing=("r2",), never_saw=("r1",))])
+def test_a_result_survives_json(result):
+    assert Result.from_json(result.to_json()) == result
+
+
+def test_another_format_is_refused_by_its_number():
+    with pytest.raises(ValueError, match="format 2"):
+        Result.from_json(json.dumps({**json.loads(MET.to_json()), "format": 2}))
+
+
+def test_nan_is_never_written_as_json():
+    with pytest.raises(ValueError, match="JSON"):
+        replace(MET, error=math.nan).to_json()
+
+
+def test_the_three_verdicts():
+    assert verdict(MET) == "Converged: the robots met after 12.3 s."
+    assert verdict(Result(time=5.0)) == "Not converged after 5.0 s."
+    assert "cut short at t = 5.0 s" in verdict(Result(time=5.0, cut_short=True))
+
+
+def test_a_point_has_no_negative_zero():
+    assert format_point([-1e-9, -1.0]) == "(0.000, -1.000)"
+
+
+def test_remarks_name_each_trouble_with_contact_first():
+    assert remarks(MET) == []
+    robots = {"a": replace(ROBOT, place="displaced"), "b": replace(ROBOT, place="blocked")}
+    troubled = replace(MET, robots=robots, missing=("c",), never_saw=("d",), min_clearance=0.0)
+    contact, *others = remarks(troubled)
+    assert "touched" in contact
+    assert sorted(line[-2] for line in others) == ["a", "b", "c", "d"]
+
+
+def test_the_summary_says_why_a_robot_stands_and_shortens_a_large_fleet():
+    robots = {f"r{n}": replace(ROBOT, hold="no pose") for n in range(20)}
+    text = summarise(replace(MET, robots=robots), 0.05)
+    assert "at (1.000, 2.000): no pose" in text
+    assert "and 8 more robots" in text
+    assert "0.0100 m at t = 20.0 s (tolerance 0.05 m)" in text
+
+
+def test_without_an_optimum_the_summary_speaks_of_disagreement():
+    text = summarise(replace(MET, optimum=None), 0.05)
+    assert "disagreement" in text
+    assert "error" not in text
