@@ -189,4 +189,6 @@ def _result_so_far(run: Run) -> Result:
     if robots:
         scorer.score(Snapshot(float(run.t[-1]), robots, {}))
     gaps = run.clearance[np.isfinite(run.clearance)].tolist()
-    return replace(scorer.result(cut_short=True), min_clearance=min(gaps, default=None))
+    result = scorer.result(cut_short=True)
+    placeless = {name: replace(robot, place="unknown") for name, robot in result.robots.items()}
+    return replace(result, robots=placeless, min_clearance=min(gaps, default=None))

@@ -56,6 +56,7 @@ def test_without_a_result_each_robots_last_row_is_scored(folder):
     assert (result.converged, result.cut_short, result.time) == (False, True, 1.0)
     assert result.error == pytest.approx(recorded.error)
     assert result.robots["a"].position == pytest.approx(recorded.robots["a"].position)
+    assert result.robots["a"].place == "unknown"
 
 
 def test_a_robot_that_a_snapshot_lacks_is_nan_and_a_repeated_time_counts_once(tmp_path):

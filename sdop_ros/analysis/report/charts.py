@@ -70,7 +70,7 @@ def draw_cost(runs: Mapping[str, Run]) -> Figure:
 def draw_clearance(runs: Mapping[str, Run]) -> Figure:
     axes = _chart(runs, lambda run: run.clearance)
     robots = [robot.config for run in runs.values() for robot in run.scenario.robots]
-    _guides(axes, [min(r.safety.clearance for r in robots if r.base.has_body)], "gap to keep")
+    _guides(axes, sorted(r.safety.clearance for r in robots if r.base.has_body)[:1], "gap to keep")
     axes.axhline(0.0, color=BAD, linewidth=1.0, label="contact")
     axes.set_ylabel("clearance (m)")
     return _finished(axes)
