@@ -11,6 +11,7 @@ from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.run import Run
 from sdop_ros.analysis.score import Metrics
 from sdop_ros.errors import InputError
+from sdop_ros.geometry import norm
 from sdop_ros.network import Arc, Links, arcs_of
 from sdop_ros.protocols import make_protocol
 from sdop_ros.scenario import Scenario, load_scenario
@@ -44,6 +45,7 @@ def simulate(
     slot = None
     try:
         for snapshot in run_fleet(scenario, sensor=sensor, protocol=protocol):
+            _require_finite(snapshot)
             metrics = observer.add(snapshot)
             is_new = slot != (slot := math.floor(snapshot.t * record_rate + 1e-9))
             if kept := is_new or record_rate == RECORD_RATE:
@@ -54,6 +56,16 @@ def simulate(
     if not kept:
         log.add(snapshot, metrics)
     return log.run(observer.finish(cut_short=False))
+
+
+def _require_finite(snapshot: Snapshot) -> None:
+    """A protocol or sensor of the user's own may diverge, and NaN cannot be scored."""
+    for robot in snapshot.robots:
+        if not math.isfinite(norm(robot.estimate)):
+            raise InputError(
+                f"the estimate of {robot.name} is not finite at t = {snapshot.t:g} s: "
+                "look at its protocol, sensor and region"
+            )
 
 
 class _Log:

@@ -91,6 +91,16 @@ def test_an_exception_in_a_plug_in_leaves_a_recording_that_is_cut_short(tmp_path
     assert run.result.time == run.t[-1] == 1.0
 
 
+def test_a_plug_in_that_diverges_is_told_so(tmp_path):
+    class Diverging(sdop_ros.Protocol):
+        def step(self, now, t, neighbours, arrived):
+            self.estimate = self.estimate * (np.nan if t > 0.5 else 1.0)
+
+    with pytest.raises(sdop_ros.InputError, match=r"r1 is not finite at t = 0\.6 s"):
+        sdop_ros.simulate(trio(), protocol=Diverging, out=tmp_path)
+    assert sdop_ros.load_run(tmp_path).result.time == 0.4
+
+
 @pytest.mark.parametrize(("dimension", "accuracy"), [(1, 1e-9), (2, 1e-4), (3, 0.03)])
 def test_a_recording_has_a_close_stand_in_for_a_region_given_in_python(
     tmp_path, dimension, accuracy

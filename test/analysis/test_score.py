@@ -39,6 +39,15 @@ def test_the_time_to_converge_is_when_the_error_last_came_within_tolerance():
     assert not scorer.result().converged
 
 
+@pytest.mark.parametrize(("dwell", "wait"), [(1, 3), (4, 8)])
+def test_a_fleet_has_settled_after_three_seconds_and_two_windows(dwell, wait):
+    scorer = pair(graph={"type": "periodic", "dwell": dwell, "phases": [[["r1", "r2"]]]})
+    for t in range(wait + 1):
+        assert not scorer.settled
+        scorer.score(together(t, 0.0))
+    assert scorer.settled
+
+
 @pytest.mark.parametrize(
     ("place", "converged"),
     [(Place.PARKED, True), (Place.DISPLACED, True), (Place.AWAY, False), (Place.BLOCKED, False)],

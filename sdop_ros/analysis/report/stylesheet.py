@@ -51,6 +51,12 @@ pre { margin: .75rem 0 0; overflow-x: auto; font-size: .85rem }
     grid-template: auto 1fr / 1fr 1fr; column-gap: 3rem }
   section:last-child:nth-child(odd):not(.wide) .pictures { grid-area: 1 / 2 / 3 }
 }
+@media (max-width: 560px) {
+  table { font-size: .8rem }
+  th, td { padding-right: .5rem }
+  th[scope=row] { white-space: normal }
+  dd { font-size: 1.05rem }
+}
 @media print { body { background: white } }
 """
 )
