@@ -1,5 +1,6 @@
 """The true optimum, found centrally by methods that share nothing with the protocols."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 
@@ -11,7 +12,10 @@ from sdop_ros.geometry import Array, ConvexSet, norm, vector
 _TOUCHING = 1e-6  # m
 _SLACK = 1e-10  # m
 _SINGLE_POINT = 1e-3  # m
+# Far from the origin, as in UTM coordinates, rounding sets the slack.
+_ROUNDING = 2e-15
 _MAX_CUTS = 60
+_MAX_ROUNDS = 400
 
 
 def residuals(regions: Sequence[ConvexSet], point: Array) -> Array:
@@ -59,13 +63,16 @@ class OptimalSet:
     """X*, the set of all optimal points.
 
     By Theorem 6.2 every optimal point has the same residuals r_i, so X* = ∩ (X_i + r_i).
+    Regions within a micrometre of a point count as touching, and an X* under a millimetre
+    across as a single point.
     """
 
     def __init__(self, regions: Sequence[ConvexSet]) -> None:
         self.regions = tuple(regions)
         self.point = minimise_cost(regions)
         self.residuals = residuals(regions, self.point)
-        misses = np.linalg.norm(self.residuals, axis=1) > _TOUCHING
+        self._slack = max(_SLACK, _ROUNDING * norm(self.point))
+        misses = np.linalg.norm(self.residuals, axis=1) > max(_TOUCHING, 100.0 * self._slack)
         self.regions_intersect = not misses.any()
         # Halfspaces that hold X*, as a normal and an offset from `point`, kept between calls.
         self._cuts: deque[Array] = deque(maxlen=_MAX_CUTS + 10 * len(self.point))
@@ -84,18 +91,20 @@ class OptimalSet:
     def _is_single_point(self) -> bool:
         axes = np.eye(len(self.point))
         probes = (self._project(self.point + axis) for axis in (*axes, *-axes))
-        return all(norm(probe - self.point) < _SINGLE_POINT for probe in probes)
+        # Curved sets that touch at one point are within the slack over about its square root.
+        blur = max(_SINGLE_POINT, 30.0 * math.sqrt(self._slack))
+        return all(norm(probe - self.point) < blur for probe in probes)
 
     def _project(self, point: Array) -> Array:
         """Cut away the trial point until the nearest point of what is left lies in every set."""
         trial = self._nearest_within_cuts(point)
-        for _ in range(self._cuts.maxlen or 0):
+        for _ in range(_MAX_ROUNDS):
             shifted = zip(self.regions, trial - self.residuals, strict=True)
             gap = max((inner - region.project(inner) for region, inner in shifted), key=norm)
-            if (distance := norm(gap)) <= 10.0 * _SLACK:
+            if (distance := norm(gap)) <= 10.0 * self._slack:
                 break
             normal = gap / distance
-            offset = max(float(normal @ (trial - gap - self.point)), 0.0) + _SLACK
+            offset = max(float(normal @ (trial - gap - self.point)), 0.0) + self._slack
             self._cuts.append(np.append(normal, offset))
             trial = self._nearest_within_cuts(point)
         return trial

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sdop_ros.analysis.optimum import OptimalSet, cost, residuals
-from sdop_ros.geometry import Ball, Box, norm, vector
+from sdop_ros.geometry import Ball, Box, ConvexSet, norm, vector
 from support.shapes import KINDS, random_shape
 
 
@@ -34,3 +34,43 @@ def test_known_optimal_sets(regions, intersect, unique, query, nearest):
     optimal = OptimalSet(regions)
     assert (optimal.regions_intersect, optimal.unique) == (intersect, unique)
     assert optimal.nearest(vector(query)) == pytest.approx(nearest, abs=1e-6)
+
+
+class Moved(ConvexSet):
+    def __init__(self, shape, shift):
+        super().__init__(shape.center + shift, shape.reach)
+        self._shape, self._shift = shape, shift
+        self.strictly_convex = shape.strictly_convex
+
+    def project(self, point):
+        return self._shape.project(point - self._shift) + self._shift
+
+
+def around(optimum, gap, count, rng):
+    """Random shapes whose nearest points to `optimum` balance, about `gap` away from it."""
+    pulls = rng.normal(size=(count, len(optimum)))
+    for pull in pulls - pulls.mean(axis=0):
+        shape = random_shape(rng.choice(KINDS), len(optimum), rng.choice([0, 0.2]), rng)
+        yield Moved(shape, optimum + gap * pull - shape.support(-pull / norm(pull)))
+
+
+@pytest.mark.parametrize("offset", [0, 5e6], ids=["origin", "utm"])
+@pytest.mark.parametrize("gap", [0, 1e-4, 1])
+def test_sets_that_touch_or_nearly_do(gap, offset):
+    rng = np.random.default_rng(2)
+    for dimension, count in [(2, 2), (2, 3), (3, 2), (3, 5)] * 5:
+        optimum = offset + rng.uniform(-1, 1, dimension)
+        optimal = OptimalSet(list(around(optimum, gap, count, rng)))
+        assert (optimal.regions_intersect, optimal.unique) == (gap == 0, True)
+        assert norm(optimal.point - optimum) < 1e-3
+
+
+def test_a_thousand_regions():
+    optimum = vector([3, -2])
+    optimal = OptimalSet(list(around(optimum, 1, 1000, np.random.default_rng(3))))
+    assert optimal.point == pytest.approx(optimum, abs=1e-8)
+
+
+@pytest.mark.parametrize(("tilt", "unique"), [(0, False), (1e-4, True)])
+def test_faces_leave_a_choice_only_if_they_are_parallel(tilt, unique):
+    assert OptimalSet([Box([-2, 0], [2, 4]), Box([2, 0], [2, 8], tilt)]).unique == unique
