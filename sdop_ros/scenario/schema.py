@@ -19,6 +19,7 @@ from sdop_ros.scenario.schema_parts import (
 )
 
 FORMAT = 1
+PROTOCOLS = ("projection", "relay")
 NAME_PATTERN = "^[A-Za-z](?:_?[A-Za-z0-9])*$"
 TOPIC_PATTERN = "^/?[A-Za-z_][A-Za-z0-9_]*(?:/[A-Za-z_][A-Za-z0-9_]*)*$"
 # With a robot's namespace before it, a topic stays within the length that DDS allows.
@@ -43,11 +44,11 @@ def _schedule(description: str, **keywords: object) -> Schema:
     return either(
         description,
         non_negative("A constant."),
-        variant("constant", "a", {"a": non_negative("The value.")}, "a"),
-        variant("harmonic", "a / (t + b)", {"a": a, "b": b}, "a", "b"),
+        variant("constant", "Always a.", {"a": non_negative("The value.")}, "a"),
+        variant("harmonic", "a / (t + b).", {"a": a, "b": b}, "a", "b"),
         variant(
             "power",
-            "a / (t + b)^p",
+            "a / (t + b)^p.",
             {"a": a, "b": b, "p": non_negative("The power.", maximum=10)},
             *"abp",
         ),
@@ -111,7 +112,7 @@ _PROTOCOL = mapping(
     {
         "type": choice(
             "`projection` is the paper's protocol; `relay` is the fast one.",
-            ["projection", "relay"],
+            PROTOCOLS,
             default="projection",
         ),
         "rate": number(
@@ -249,6 +250,7 @@ _ROS = mapping(
             default="auto",
         ),
     },
+    title="ROS",
     default={},
 )
 

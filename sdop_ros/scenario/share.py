@@ -17,6 +17,10 @@ def share_directory() -> Path:
     raise InputError(f"found no share/{package.name} above {package}: reinstall the package")
 
 
+def editor_schema_path() -> Path:
+    return share_directory() / "config" / "scenario.schema.json"
+
+
 def bundled_scenarios() -> dict[str, Path]:
     paths = sorted((share_directory() / "config" / "scenarios").glob("*.yaml"))
     return {path.stem: path for path in paths}

@@ -35,7 +35,10 @@ def tree_from_yaml(text: str, origin: str) -> Node:
         problem = f"not valid YAML: {error.problem}"
         if error.context and error.context_mark:
             problem += f", {error.context} that begins on line {error.context_mark.line + 1}"
-        if _is_indented_with_tab(text, line):
+        content = "".join(text.splitlines()[line - 1 : line])
+        if content.startswith("```"):
+            problem = "this line is a Markdown fence, left over from pasting. Take it out."
+        elif _is_indented_with_tab(content):
             problem = "this line is indented with a tab, which YAML forbids. Use spaces."
         Node(None, origin, line).fail(problem)
     except yaml.reader.ReaderError as error:
@@ -81,8 +84,7 @@ def _short(text: str, place: Node) -> str:
     return text
 
 
-def _is_indented_with_tab(text: str, line: int) -> bool:
-    content = "".join(text.splitlines()[line - 1 : line])
+def _is_indented_with_tab(content: str) -> bool:
     return "\t" in content[: len(content) - len(content.lstrip(" \t-"))]
 
 
