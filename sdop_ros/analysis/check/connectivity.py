@@ -25,13 +25,13 @@ def window(scenario: Scenario) -> float | None:
     return graph.dwell if always else graph.window
 
 
-def typical_phases(scenario: Scenario) -> Sequence[Links]:
+def typical_phases(scenario: Scenario, at_least: int = 0) -> Sequence[Links]:
     """A periodic graph's phases, a random graph's first, or a proximity graph's at the start."""
     graph = scenario.graph
     if isinstance(graph, PeriodicGraph):
         return graph.phases if switches(graph) else graph.phases[:1]
     starts = {robot.name: robot.config.start.position for robot in scenario.robots}
-    count = 1 if isinstance(graph, ProximityGraph) else _SAMPLED_PHASES
+    count = 1 if isinstance(graph, ProximityGraph) else max(_SAMPLED_PHASES, at_least)
     return [graph.links(phase, starts) for phase in range(count)]
 
 

@@ -15,7 +15,9 @@ from sdop_ros.scenario import Scenario
 # The work is bounded by counts and not by the clock, so the answer is the same everywhere.
 _MAX_STRIDES = 6_000
 _MAX_PROJECTIONS = 150_000
-_MAX_MATRIX_WORK = 300**3
+_MAX_MATRIX_WORK = 400**3
+_SMALL_FLEET = 30
+"""Below this a phase costs no less."""
 _HORIZON = 1e7  # s
 
 _INTEGRATED = "from the paper's equation, for ideal robots without loss, delay or noise"
@@ -33,6 +35,9 @@ class Forecast:
     """The error at about `unmet_at`."""
 
 
+_TOO_LARGE = Forecast(method="the fleet or its window is too large for a quick one")
+
+
 def forecast(scenario: Scenario, optimal: OptimalSet | None) -> Forecast:
     if optimal is None:
         return Forecast(method="the optimum is unknown")
@@ -42,15 +47,22 @@ def forecast(scenario: Scenario, optimal: OptimalSet | None) -> Forecast:
         return Forecast(method="the links are not known to connect")
     if scenario.protocol.type == "projection":
         return _integrated(scenario, optimal)
+    if not connectivity.outlasts_silence(scenario).holds:
+        return Forecast(method="robots will be dropped")
     starts = np.array([robot.config.start.position for robot in scenario.robots])
     drive = _longest_drive(scenario, optimal.nearest(starts.mean(axis=0)))
     return Forecast(method=_DRIVEN, time_to_converge=drive + (connectivity.window(scenario) or 0))
 
 
 def _integrated(scenario: Scenario, optimal: OptimalSet) -> Forecast:
-    phases, count = connectivity.typical_phases(scenario), len(scenario.robots)
+    count = len(scenario.robots)
+    # A sample of a random graph is connected only if it spans a window.
+    in_window = scenario.graph.phase_at(connectivity.window(scenario) or 0.0)
+    if in_window * max(count, _SMALL_FLEET) ** 3 > _MAX_MATRIX_WORK:
+        return _TOO_LARGE
+    phases = connectivity.typical_phases(scenario, at_least=in_window)
     if len(phases) * count**3 > _MAX_MATRIX_WORK:
-        return Forecast(method="the fleet is too large for a quick estimate")
+        return _TOO_LARGE
     cycle = len(phases) * scenario.graph.dwell if len(phases) > 1 else 0.0
     strides = min(_MAX_STRIDES, _MAX_PROJECTIONS // count)
     errors: list[tuple[float, float]] = []
@@ -63,6 +75,8 @@ def _integrated(scenario: Scenario, optimal: OptimalSet) -> Forecast:
         # Robots that pass through the optimum on their way have not converged.
         if t > min(2.0 * (unmet_at + cycle) + 10.0, _HORIZON):
             break
+    if t < cycle:
+        return _TOO_LARGE
     if t - unmet_at > cycle:
         time = max(unmet_at, _longest_drive(scenario, meeting))
         return Forecast(method=_INTEGRATED, time_to_converge=time)

@@ -13,7 +13,7 @@ _MARKS = {True: "holds", False: "FAILS", None: "unknown"}
 _HEADLINES = {
     True: "The conditions for meeting at the optimum hold.",
     False: "The robots are not promised to meet at the optimum.",
-    None: "Whether the robots meet at the optimum cannot be known beforehand.",
+    None: "No condition fails, but not all can be decided beforehand.",
 }
 _THEOREMS = {
     "5.1": "Theorem 5.1, for regions that intersect",
