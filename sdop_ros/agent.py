@@ -21,6 +21,8 @@ ProtocolFactory: TypeAlias = Callable[[ProtocolSetup], Protocol]
 
 # The radius of a parked fleet, against that of a disc with the area of all its bodies.
 _PARKING_SPREAD = 1.5
+# A scan is stamped with its first beam, so a prompt one is already a whole sweep old.
+_MAX_SCAN_AGE = 0.6  # s
 
 
 class Broadcast(NamedTuple):
@@ -62,6 +64,8 @@ class Agent:
 
     def see_pose(self, time: float, pose: Pose) -> None:
         """Take the robot's pose in the fleet's frame, as it was at `time`."""
+        if time < self._guard.pose_time:
+            return
         if self._guard.see_pose(time, pose):
             self._track.add(time, pose)
         else:
@@ -74,10 +78,12 @@ class Agent:
         if pose is None or self._driver is None or self.config.dimension != 2:
             return
         health.check(scan, pose)
-        if not self._track.covers(scan.time):
+        if health.blind:
+            self._guard.see_scan(now, blindness=health.problem)
+        if health.blind or now - scan.time > _MAX_SCAN_AGE:
             return
-        self._guard.see_scan(now, health.problem if health.blind else None)
-        if health.blind or self._guard.pose_fault(now):
+        self._guard.see_scan(now)
+        if self._guard.pose_fault(now) or not self._track.covers(scan.time):
             return
         sweep = place_scan(scan, self._track, self.config.base.mount)
         origin, misses = sweep.origins[-1], sweep.directions[np.isnan(sweep.ranges)]

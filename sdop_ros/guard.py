@@ -27,7 +27,7 @@ class Guard:
         self.pose: Pose | None = None
         """The latest finite pose."""
         self.far_from_start = False
-        self._pose_time = -math.inf
+        self.pose_time = -math.inf
         self._pose_is_finite = True
         self._jump_time = -math.inf
         self._commanded_speed = 0.0
@@ -41,17 +41,17 @@ class Guard:
         self._pose_is_finite = math.isfinite(norm(pose.position) + pose.yaw)
         if not self._pose_is_finite:
             return False
-        if self.pose is None or self._misplaced:
+        if self.pose is None or self._misplaced is not False:
             self._first_offset = norm(pose.position - self._config.start.position)
             self.far_from_start = self._first_offset > self._limits.start_tolerance
             self._misplaced = self._misplaced and self.far_from_start
-        jumped = self.pose is not None and self._is_jump(self.pose, pose, time - self._pose_time)
+        jumped = self.pose is not None and self._is_jump(self.pose, pose, time - self.pose_time)
         if jumped:
             self._jump_time = time
-        self.pose, self._pose_time = pose, time
+        self.pose, self.pose_time = pose, time
         return not jumped
 
-    def see_scan(self, now: float, blindness: str | None) -> None:
+    def see_scan(self, now: float, *, blindness: str | None = None) -> None:
         self._scan_time, self._blindness = now, blindness
 
     def see_command(self, speed: float) -> None:
@@ -70,7 +70,7 @@ class Guard:
             return "the pose is not finite"
         if self.pose is None:
             return NO_POSE
-        if now - self._pose_time > self._limits.pose_timeout:
+        if now - self.pose_time > self._limits.pose_timeout:
             return "the pose is stale"
         if now - self._jump_time < _SETTLE_AFTER_JUMP:
             return "the pose jumped"

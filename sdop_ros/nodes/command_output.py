@@ -2,17 +2,16 @@
 
 import time
 
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 
 from sdop_ros.motion import Command
-from sdop_ros.nodes import qos
+from sdop_ros.nodes import qos, topics
 from sdop_ros.nodes.conversions import set_twist
 from sdop_ros.scenario import AgentConfig
-
-TYPE_NAMES = {False: "geometry_msgs/msg/Twist", True: "geometry_msgs/msg/TwistStamped"}
 
 _LOOK_EVERY = 1.0  # s
 _LAST_ZEROS = 3
@@ -26,7 +25,7 @@ class CommandOutput:
         self._node = node
         self._config = config
         self._topic = node.resolve_topic_name(config.ros.cmd_vel_topic)
-        self._automatic = stamped is None
+        self._setting = stamped
         self._stamped = stamped
         self._publisher: Publisher | None = None
         self._message = TwistStamped()
@@ -45,19 +44,11 @@ class CommandOutput:
         types = {
             info.topic_type for info in self._node.get_subscriptions_info_by_topic(self._topic)
         }
-        wanted = [stamped for stamped, name in TYPE_NAMES.items() if name in types]
-        if self._automatic and len(wanted) == 1 and wanted != [self._stamped]:
-            self._advertise(wanted[0])
-        if self._stamped in wanted:
-            self.problem = None
-        elif not wanted:
-            self.problem = f"waiting for a base to subscribe to {self._topic}"
-        elif len(wanted) == 1:
-            self.problem = f"the base takes {TYPE_NAMES[wanted[0]]}: correct ros.stamped"
-        else:
-            self.problem = f"{self._topic} has subscribers of both types: set ros.stamped"
+        stamped, self.problem = topics.choose_command_type(types, self._setting, self._stamped)
+        if stamped is not None and stamped != self._stamped:
+            self._advertise(stamped)
 
-    def send(self, command: Command, stamp: object = None) -> None:
+    def send(self, command: Command, stamp: Time | None = None) -> None:
         if self._publisher is None:
             return
         set_twist(self._message.twist, command)

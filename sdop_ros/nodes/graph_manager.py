@@ -31,7 +31,7 @@ class GraphManager(FleetNode):
         self._autostart = self.setting("autostart", False, "Start without waiting for /sdop/start.")
         self._patience = self.setting("patience", 2.0, "Seconds that autostart waits for robots.")
         self._lockstep = self.lockstep_setting()
-        self._clock_of_own = OwnClock(self)
+        self._own_clock = OwnClock(self)
         self._ticks = Ticks(self.scenario.protocol.rate)
         self._tick_time = 0.0
         self._board = Switchboard(self.scenario.graph)
@@ -56,7 +56,7 @@ class GraphManager(FleetNode):
             self.create_timer(_POLL, self._poll)
 
     def _now(self) -> float:
-        return self._tick_time if self._lockstep else self._clock_of_own.now()
+        return self._tick_time if self._lockstep else self._own_clock.now()
 
     def _on_truth(self, message: PoseArray) -> None:
         """In lockstep the simulator's word is the only clock."""
@@ -85,7 +85,7 @@ class GraphManager(FleetNode):
 
     def _poll(self) -> None:
         now = self._now()
-        stamp = now if self._lockstep else self._clock_of_own.ros_time()
+        stamp = now if self._lockstep else self._own_clock.ros_time()
         if self._first_poll is None:
             self._first_poll = now
         impatient = now - self._first_poll >= self._patience

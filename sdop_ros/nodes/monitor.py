@@ -47,7 +47,7 @@ class Monitor(FleetNode):
         )
         self._summary = self.setting("summary", True, "Log the outcome in words.")
         self._lockstep = self.lockstep_setting()
-        self._clock_of_own = OwnClock(self)
+        self._own_clock = OwnClock(self)
         self._ticks = Ticks(scenario.protocol.rate)
         self._fleet = FleetView()
         self._reports: dict[str, tuple[float, Report]] = {}
@@ -78,12 +78,12 @@ class Monitor(FleetNode):
     def _on_report(self, message: String) -> None:
         report = Report.from_json(message.data, self.scenario.dimension)
         if report is not None and report.robot in self.scenario.names:
-            self._reports[report.robot] = self._clock_of_own.now(), report
+            self._reports[report.robot] = self._own_clock.now(), report
             self._keep_step()
 
     def _on_graph(self, message: String) -> None:
         if (graph := GraphMessage.from_json(message.data)) is not None:
-            self._fleet.hear(graph.stamp if self._lockstep else self._clock_of_own.now(), graph)
+            self._fleet.hear(graph.stamp if self._lockstep else self._own_clock.now(), graph)
             self._keep_step()
 
     def _on_truth(self, message: PoseArray) -> None:
@@ -95,7 +95,7 @@ class Monitor(FleetNode):
         self._boundaries[name] = conversions.from_polygon(message)
 
     def _on_timer(self) -> None:
-        now = self._clock_of_own.now()
+        now = self._own_clock.now()
         heard = {name: r for name, (at, r) in self._reports.items() if now - at < _REPORT_TIMEOUT}
         self._observe(self._fleet.state(now).t, heard)
 

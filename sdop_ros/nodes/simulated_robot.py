@@ -35,7 +35,9 @@ class SimulatedRobot:
         if robot.scanner is not None:
             self._scans = node.create_publisher(LaserScan, scan_topic, qos.RELIABLE)
         if ros.stamped or on_answer:
-            node.create_subscription(TwistStamped, command_topic, self._on_stamped, qos.RELIABLE)
+            node.create_subscription(
+                TwistStamped, command_topic, self._on_stamped, qos.best_effort(1)
+            )
         else:
             node.create_subscription(Twist, command_topic, self._on_twist, qos.best_effort(1))
 

@@ -1,5 +1,6 @@
 """The fleet's interface: the names of its topics and services, and what they can carry."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from sdop_ros.errors import InputError
@@ -23,6 +24,26 @@ ESTIMATE = "sdop/pose"
 HEARTBEAT = "sdop/heartbeat"
 PROJECTION = "sdop/projection"
 RECORDS = "sdop/records"
+
+COMMAND_TYPES = {False: "geometry_msgs/msg/Twist", True: "geometry_msgs/msg/TwistStamped"}
+"""By whether the command is stamped."""
+
+
+def choose_command_type(
+    subscribed: Collection[str], setting: bool | None, current: bool | None
+) -> tuple[bool | None, str | None]:
+    """Whether to stamp commands for subscribers of these types, and why none would hear them."""
+    wanted = [stamped for stamped, name in COMMAND_TYPES.items() if name in subscribed]
+    stamped = setting
+    if setting is None:
+        stamped = wanted[0] if len(wanted) == 1 else current
+    if stamped in wanted:
+        return stamped, None
+    if not wanted:
+        return stamped, "waiting for a base to subscribe to the command topic"
+    if len(wanted) == 1:
+        return stamped, f"the base takes {COMMAND_TYPES[wanted[0]]}: correct ros.stamped"
+    return stamped, "the command topic has subscribers of both types: set ros.stamped"
 
 
 def require_ros_dimension(scenario: Scenario) -> None:

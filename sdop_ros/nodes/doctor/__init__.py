@@ -1,0 +1,1 @@
+"""`sdop doctor`: `survey` listens to a live system, and `findings` judges what was heard."""

@@ -1,0 +1,79 @@
+"""What was seen of a live system."""
+
+from dataclasses import dataclass, field
+
+from sdop_ros.nodes.wire import GraphMessage, Report
+from sdop_ros.scenario import RosSettings
+
+ODOMETRY = "nav_msgs/msg/Odometry"
+POSE = "geometry_msgs/msg/PoseStamped"
+AMCL_POSE = "geometry_msgs/msg/PoseWithCovarianceStamped"
+SCAN = "sensor_msgs/msg/LaserScan"
+
+
+def pose_topics(ros: RosSettings) -> dict[str, str]:
+    """The type of each topic that a pose source reads. The agent itself answers for `tf`."""
+    return {
+        "odom": {ros.pose_topic: ODOMETRY},
+        "odom_from_start": {ros.pose_topic: ODOMETRY},
+        "pose": {ros.pose_topic: POSE},
+        "amcl": {ros.pose_topic: AMCL_POSE, ros.odom_topic: ODOMETRY},
+        "tf": {},
+    }[ros.pose_source]
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    node: str
+    type: str
+    reliable: bool
+    latched: bool
+
+    @property
+    def qos(self) -> str:
+        return ("reliable" if self.reliable else "best-effort") + (", latched" * self.latched)
+
+
+@dataclass
+class Stream:
+    """A topic's publishers, and the messages that came on it."""
+
+    publishers: list[Endpoint] = field(default_factory=list)
+    frame: str = ""
+    arrivals: list[float] = field(default_factory=list)
+    offsets: list[float] = field(default_factory=list)
+    """Each message's stamp, less the listener's clock on its arrival."""
+
+    def add(self, arrival: float, stamp: float, frame: str = "") -> None:
+        self.arrivals.append(arrival)
+        self.offsets.append(stamp - arrival)
+        self.frame = frame
+
+    @property
+    def rate(self) -> float:
+        span = self.arrivals[-1] - self.arrivals[0] if self.arrivals else 0.0
+        return (len(self.arrivals) - 1) / span if span > 0.0 else 0.0
+
+    @property
+    def clock_offset(self) -> float:
+        """How far the sender's clock is ahead, by the message that was least delayed."""
+        return max(self.offsets)
+
+
+@dataclass
+class RobotFacts:
+    poses: dict[str, Stream] = field(default_factory=dict)
+    scan: Stream = field(default_factory=Stream)
+    command_subscribers: list[Endpoint] = field(default_factory=list)
+    command_publishers: list[Endpoint] = field(default_factory=list)
+    reports: Stream = field(default_factory=Stream)
+    report: Report | None = None
+    agents: int = 0
+    watchdogs: int = 0
+
+
+@dataclass
+class FleetFacts:
+    robots: dict[str, RobotFacts]
+    graph: GraphMessage | None = None
+    graph_managers: int = 0

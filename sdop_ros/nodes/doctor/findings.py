@@ -1,0 +1,152 @@
+"""Judging a live system against its scenario."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from sdop_ros.analysis.summary import format_point
+from sdop_ros.geometry import norm
+from sdop_ros.nodes import topics
+from sdop_ros.nodes.doctor import facts
+from sdop_ros.nodes.doctor.facts import FleetFacts, RobotFacts, Stream
+from sdop_ros.scenario import AgentConfig, Scenario
+
+# diff_drive_controller drops a command whose stamp is this old.
+_MAX_COMMAND_AGE = 0.5  # s
+_NOTABLE_OFFSET = 0.1  # s
+_OWN_NODES = ("sdop_agent", "sdop_watchdog")
+
+
+class Finding(NamedTuple):
+    level: Literal["ok", "warning", "problem"]
+    subject: str
+    text: str
+
+
+def examine(scenario: Scenario, seen: FleetFacts) -> dict[str, list[Finding]]:
+    """Findings for the station, under a name that no robot can have, and for each robot."""
+    findings = {"the station": [*_station(scenario, seen), *_shared_frame(scenario, seen)]}
+    for robot in scenario.robots:
+        config, own = robot.config, seen.robots[robot.name]
+        findings[robot.name] = [
+            *_agent(config, own, scenario.digest),
+            *_poses(config, own),
+            *_scan(config, own),
+            *_command(config, own),
+        ]
+    return findings
+
+
+def _station(scenario: Scenario, seen: FleetFacts) -> Iterator[Finding]:
+    subject = "graph manager"
+    if seen.graph is None:
+        yield Finding("problem", subject, "not heard. Start station.launch.py.")
+    elif seen.graph_managers > 1:
+        yield Finding("problem", subject, f"{seen.graph_managers} are running. Keep one.")
+    elif seen.graph.scenario != scenario.digest:
+        yield Finding("problem", subject, "runs a different scenario")
+    elif seen.graph.fleet.estop:
+        yield Finding("warning", subject, "/sdop/estop is true")
+    else:
+        yield Finding("ok", subject, f"same scenario, {seen.graph.fleet.mode.value}")
+
+
+def _shared_frame(scenario: Scenario, seen: FleetFacts) -> Iterator[Finding]:
+    frames = {
+        robot.name: stream.frame
+        for robot in scenario.robots
+        if (ros := robot.config.ros).pose_source in ("odom", "pose", "amcl")
+        and (stream := seen.robots[robot.name].poses[ros.pose_topic]).arrivals
+    }
+    if len(set(frames.values())) > 1:
+        listed = ", ".join(f"{name} in {frame!r}" for name, frame in frames.items())
+        yield Finding("problem", "frames", f"poses must share one frame, but come as: {listed}")
+    elif any(frame.endswith("odom") for frame in frames.values()):
+        text = "poses are in an odometry frame, which is usually a robot's own. If it is, "
+        yield Finding("warning", "frames", text + "use ros.pose_source: odom_from_start.")
+
+
+def _agent(config: AgentConfig, own: RobotFacts, digest: str) -> Iterator[Finding]:
+    if own.report is None:
+        yield Finding("problem", "agent", "not heard. Start robot.launch.py, and check discovery.")
+        return
+    if own.agents > 1:
+        yield Finding("problem", "agent", f"{own.agents} are running. Keep one.")
+    elif own.report.scenario != digest:
+        yield Finding("problem", "agent", "runs a different scenario")
+    elif own.report.fault:
+        yield Finding("problem", "agent", own.report.fault)
+    else:
+        yield Finding("ok", "agent", "same scenario, ready")
+    if own.watchdogs:
+        yield Finding("ok", "watchdog", "running")
+    else:
+        yield Finding("problem", "watchdog", "not found: a dead agent's robot would drive on")
+    offset = own.reports.clock_offset
+    level: Literal["ok", "warning"] = "ok" if abs(offset) < _NOTABLE_OFFSET else "warning"
+    yield Finding(level, "clock", f"{offset:+.3f} s from this machine's")
+    if own.report.status is not None and not own.report.fleet.run:
+        position = own.report.status.pose.position
+        away = norm(position - config.start.position)
+        text = f"at {format_point(position)}, {away:.2f} m from `start`"
+        if away > config.safety.start_tolerance:
+            yield Finding("problem", "place", f"{text}: likely a frame mix-up")
+        else:
+            yield Finding("ok", "place", text)
+
+
+def _poses(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
+    for topic, type_name in facts.pose_topics(config.ros).items():
+        # AMCL is silent while its robot stands still.
+        timeout = None if type_name == facts.AMCL_POSE else config.safety.pose_timeout
+        yield _stream(topics.of_robot(config.name, topic), own.poses[topic], type_name, timeout)
+
+
+def _scan(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
+    topic = topics.of_robot(config.name, config.ros.scan_topic)
+    if own.scan.publishers or config.needs_scan:
+        yield _stream(topic, own.scan, facts.SCAN, config.safety.scan_timeout)
+    elif config.base.has_body:
+        yield Finding("warning", topic, "no scanner, so it can avoid only the other robots")
+
+
+def _stream(topic: str, stream: Stream, type_name: str, timeout: float | None) -> Finding:
+    if not stream.publishers:
+        return Finding("problem", topic, "nothing publishes it. Check the robot's namespace.")
+    publisher = stream.publishers[0]
+    if len(stream.publishers) > 1:
+        return Finding("problem", topic, f"has {len(stream.publishers)} publishers. Keep one.")
+    if publisher.type != type_name:
+        return Finding("problem", topic, f"is {publisher.type}, but must be {type_name}")
+    if not stream.arrivals:
+        return Finding("problem", topic, "has a publisher, but no message came")
+    text = f"{type_name}, {publisher.qos}, frame {stream.frame!r}"
+    if timeout is None:
+        return Finding("ok", topic, text)
+    text += f", {stream.rate:.1f} Hz, stamps {stream.clock_offset:+.3f} s"
+    if stream.rate * timeout < 1.0:
+        return Finding("problem", topic, f"{text}: too slow for the timeout of {timeout:g} s")
+    return Finding("ok", topic, text)
+
+
+def _command(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
+    topic = topics.of_robot(config.name, config.ros.cmd_vel_topic)
+    types = {subscriber.type for subscriber in own.command_subscribers}
+    stamped, problem = topics.choose_command_type(types, config.ros.stamped, current=None)
+    if problem is not None:
+        yield Finding("problem", topic, problem)
+        return
+    bases = [s for s in own.command_subscribers if s.type == topics.COMMAND_TYPES[bool(stamped)]]
+    if all(base.latched for base in bases):
+        yield Finding("problem", topic, "the base asks for latched commands, and so hears none")
+    else:
+        yield Finding("ok", topic, f"{bases[0].type}, {bases[0].qos}")
+    if rivals := sorted({p.node for p in own.command_publishers if p.node not in _OWN_NODES}):
+        yield Finding("warning", topic, f"is also published by {', '.join(rivals)}")
+    odometry = [
+        own.poses[t] for t, kind in facts.pose_topics(config.ros).items() if kind == facts.ODOMETRY
+    ]
+    if stamped and own.reports.arrivals and odometry and odometry[0].arrivals:
+        ahead = odometry[0].clock_offset - own.reports.clock_offset
+        if ahead >= _MAX_COMMAND_AGE:
+            text = f"the base's clock is {ahead:.1f} s ahead of the agent's, so commands look stale"
+            yield Finding("problem", topic, text)

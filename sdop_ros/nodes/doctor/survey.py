@@ -1,0 +1,113 @@
+"""Listening to a live system. Nothing is published, and no command topic is subscribed to."""
+
+import time
+from functools import partial
+from typing import Any
+
+import rclpy
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
+from rclpy.signals import SignalHandlerOptions
+from sensor_msgs.msg import LaserScan
+from std_msgs.msg import String
+
+from sdop_ros.nodes import qos, topics
+from sdop_ros.nodes.clocks import OwnClock
+from sdop_ros.nodes.conversions import seconds
+from sdop_ros.nodes.doctor import facts
+from sdop_ros.nodes.doctor.facts import Endpoint, FleetFacts, RobotFacts, Stream
+from sdop_ros.nodes.process import make_executor
+from sdop_ros.nodes.wire import GraphMessage, Report
+from sdop_ros.scenario import Scenario
+
+_TYPES = {
+    facts.ODOMETRY: Odometry,
+    facts.POSE: PoseStamped,
+    facts.AMCL_POSE: PoseWithCovarianceStamped,
+    facts.SCAN: LaserScan,
+}
+
+
+def survey(scenario: Scenario, *, duration: float, use_sim_time: bool) -> FleetFacts:
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        listener, executor = _Listener(scenario, use_sim_time), make_executor()
+        executor.add_node(listener)
+        deadline = time.monotonic() + duration
+        while time.monotonic() < deadline:
+            executor.spin_once(timeout_sec=0.05)
+        heard = listener.with_endpoints()
+        executor.shutdown()
+        listener.destroy_node()
+        return heard
+    finally:
+        rclpy.shutdown()
+
+
+class _Listener(Node):
+    def __init__(self, scenario: Scenario, use_sim_time: bool) -> None:
+        sim_time = Parameter("use_sim_time", value=use_sim_time)
+        super().__init__("sdop_doctor", parameter_overrides=[sim_time])
+        self._scenario = scenario
+        self._own_clock = OwnClock(self)
+        self._facts = FleetFacts({name: RobotFacts() for name in scenario.names})
+        self._streams: list[tuple[str, Stream]] = []
+        for robot in scenario.robots:
+            own, ros = self._facts.robots[robot.name], robot.config.ros
+            for topic, type_name in facts.pose_topics(ros).items():
+                own.poses[topic] = self._stream(topics.of_robot(robot.name, topic), type_name)
+            own.scan = self._stream(topics.of_robot(robot.name, ros.scan_topic), facts.SCAN)
+        self.create_subscription(String, topics.REPORTS, self._on_report, qos.best_effort(100))
+        self.create_subscription(String, topics.GRAPH, self._on_graph, qos.LATCHED)
+
+    def with_endpoints(self) -> FleetFacts:
+        for topic, stream in self._streams:
+            stream.publishers = _endpoints(self.get_publishers_info_by_topic(topic))
+        self._facts.graph_managers = self.count_publishers(topics.GRAPH)
+        for robot in self._scenario.robots:
+            own = self._facts.robots[robot.name]
+            command = topics.of_robot(robot.name, robot.config.ros.cmd_vel_topic)
+            own.command_subscribers = _endpoints(self.get_subscriptions_info_by_topic(command))
+            own.command_publishers = _endpoints(self.get_publishers_info_by_topic(command))
+            heartbeat = topics.of_robot(robot.name, topics.HEARTBEAT)
+            own.agents = self.count_publishers(heartbeat)
+            own.watchdogs = self.count_subscribers(heartbeat)
+        return self._facts
+
+    def _stream(self, topic: str, type_name: str) -> Stream:
+        stream = Stream()
+        self._streams.append((topic, stream))
+        profile = qos.LATCHED if type_name == facts.AMCL_POSE else qos.best_effort()
+        self.create_subscription(
+            _TYPES[type_name], topic, partial(self._on_message, stream), profile
+        )
+        return stream
+
+    def _on_message(self, stream: Stream, message: Any) -> None:
+        if now := self._own_clock.ros_time():
+            stream.add(now, seconds(message.header.stamp), message.header.frame_id)
+
+    def _on_report(self, message: String) -> None:
+        report = Report.from_json(message.data, self._scenario.dimension)
+        now = self._own_clock.ros_time()
+        if now and report is not None and (own := self._facts.robots.get(report.robot)):
+            own.report = report
+            own.reports.add(now, report.stamp)
+
+    def _on_graph(self, message: String) -> None:
+        self._facts.graph = GraphMessage.from_json(message.data)
+
+
+def _endpoints(infos: list[Any]) -> list[Endpoint]:
+    return [
+        Endpoint(
+            node=info.node_name,
+            type=info.topic_type,
+            reliable=info.qos_profile.reliability == ReliabilityPolicy.RELIABLE,
+            latched=info.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL,
+        )
+        for info in infos
+    ]

@@ -1,0 +1,106 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from sdop_ros.nodes.doctor.facts import ODOMETRY, Endpoint, FleetFacts, RobotFacts, Stream
+from sdop_ros.nodes.doctor.findings import examine
+from sdop_ros.nodes.wire import FleetState, GraphMessage, Report
+from sdop_ros.scenario import build_scenario
+from support.fleets import ball, robots
+
+FLEET = {"robots": robots(([0, 0], ball(3, 0, 1)), ([2, 2], ball(0, 0, 1)))}
+SCENARIO = build_scenario(FLEET)
+
+
+def stream(*, rate=20, offset=0.0, frame="map", type_name=ODOMETRY):
+    made = Stream(publishers=[Endpoint("base", type_name, reliable=False, latched=False)])
+    for count in range(10):
+        made.add(count / rate, count / rate + offset, frame)
+    return made
+
+
+def base(type_name="TwistStamped", *, latched=False):
+    return Endpoint("base", f"geometry_msgs/msg/{type_name}", reliable=True, latched=latched)
+
+
+def report(digest=SCENARIO.digest, fault=None):
+    return Report(robot="", scenario=digest, stamp=0, fleet=FleetState(), fault=fault, status=None)
+
+
+def problems(**changes_to_r1):
+    healthy = {
+        "poses": {"odom": stream()},
+        "command_subscribers": [base()],
+        "reports": stream(),
+        "report": report(),
+        "agents": 1,
+        "watchdogs": 1,
+    }
+    graph = GraphMessage(scenario=SCENARIO.digest, fleet=FleetState(), links={}, stamp=0, until=0)
+    each = {"r1": RobotFacts(**{**healthy, **changes_to_r1}), "r2": RobotFacts(**healthy)}
+    findings = examine(SCENARIO, FleetFacts(each, graph, 1))
+    return [f.text for found in findings.values() for f in found if f.level == "problem"]
+
+
+def test_a_healthy_fleet_has_no_problems():
+    assert problems() == []
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        ({"poses": {"odom": Stream()}}, "nothing publishes it"),
+        ({"poses": {"odom": stream(type_name="geometry_msgs/msg/Pose")}}, "but must be nav_msgs"),
+        ({"poses": {"odom": stream(rate=2)}}, "too slow"),
+        ({"poses": {"odom": stream(frame="r1/odom")}}, "must share one frame"),
+        ({"poses": {"odom": stream(offset=3)}}, "3.0 s ahead of the agent's"),
+        ({"command_subscribers": []}, "waiting for a base"),
+        ({"command_subscribers": [base(), base("Twist")]}, "both types"),
+        ({"command_subscribers": [base(latched=True)]}, "latched"),
+        ({"report": report(digest="other")}, "different scenario"),
+        ({"report": report(fault="the pose is stale")}, "the pose is stale"),
+        ({"report": None}, "not heard"),
+        ({"agents": 2}, "2 are running"),
+        ({"watchdogs": 0}, "would drive on"),
+    ],
+)
+def test_each_fault_is_named(change, named):
+    (problem,) = problems(**change)
+    assert named in problem
+
+
+@pytest.mark.ros
+def test_on_a_live_system_with_one_good_robot_and_one_in_its_own_frame(lab):
+    from support.plant import Plant
+
+    lab.write_scenario(FLEET)
+    plants = [Plant(lab.node, name, [0, 0]) for name in ("r1", "r2")]
+    now = lab.node.get_clock().now
+    lab.node.create_timer(0.05, lambda: [plant.publish_pose(now().to_msg()) for plant in plants])
+    lab.start("sdop_graph_manager")
+    lab.start("sdop_watchdog", robot="r1")
+    for name in ("r1", "r2"):
+        lab.start("sdop_agent", robot=name)
+
+    def findings():
+        command = [sys.executable, "-m", "sdop_ros", "doctor", str(lab.scenario_path), "--json"]
+        doctor = subprocess.Popen(
+            [*command, "--listen", "2"], env=lab.environment, stdout=subprocess.PIPE
+        )
+        lab.wait_for(lambda: doctor.poll() is not None)
+        assert doctor.returncode == 1
+        found = json.loads(doctor.communicate()[0])["findings"]
+        # On a loaded machine two seconds may not be enough to discover everything.
+        passed = all(f["level"] != "problem" for f in found["r1"] + found["the station"])
+        return passed and any(f["subject"] == "place" for f in found["r2"]) and found
+
+    lab.wait_for(lambda: all("/sdop/start" in lab.says(name) for name in ("r1", "r2")))
+    found = lab.wait_for(findings)
+    r1, r2 = ({f["subject"]: f["text"] for f in found[name]} for name in ("r1", "r2"))
+    assert "nav_msgs/msg/Odometry, best-effort, frame 'world'" in r1["/r1/odom"]
+    assert r1["/r1/cmd_vel"] == "geometry_msgs/msg/Twist, reliable"
+    assert "2.83 m from `start`: likely a frame mix-up" in r2["place"]
+    assert "not found" in r2["watchdog"]
+    assert not any(any(command) for plant in plants for command in plant.commands)
