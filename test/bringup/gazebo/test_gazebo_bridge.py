@@ -1,0 +1,81 @@
+"""The bridge file against both of its ends: the world's topics, and running agents'."""
+
+import subprocess
+
+import pytest
+import yaml
+
+from sdop_ros.bringup.gazebo.bridge import bridge_file
+from sdop_ros.bringup.gazebo.releases import FORTRESS, HARMONIC
+from sdop_ros.bringup.plan import FleetPlan, Recording
+from sdop_ros.bringup.supervisor import command_line
+from support.gazebo import fleet, menagerie, needs_rclpy, private_node, spin_until, world_of
+
+MOCAP = {"pose_source": "pose", "pose_topic": "/mocap/r2", "scan_topic": "/lidar", "stamped": True}
+JACKAL = {"pose_source": "odom_from_start", "pose_topic": "platform/odom", "cmd_vel_topic": "go"}
+
+
+def entries(scenario, release=HARMONIC):
+    return yaml.safe_load(bridge_file(scenario, release))
+
+
+def test_every_topic_of_the_world_is_bridged_once_and_so_is_the_clock():
+    world = world_of(menagerie())
+    topics = [element.text for tag in ("topic", "odom_topic") for element in world.iter(tag)]
+    assert sorted(e["gz_topic_name"] for e in entries(menagerie())) == sorted(["/clock", *topics])
+
+
+def test_only_commands_go_to_gazebo():
+    assert {(e["gz_type_name"], e["direction"]) for e in entries(menagerie(), FORTRESS)} == {
+        ("ignition.msgs.Clock", "GZ_TO_ROS"),
+        ("ignition.msgs.LaserScan", "GZ_TO_ROS"),
+        ("ignition.msgs.Odometry", "GZ_TO_ROS"),
+        ("ignition.msgs.Twist", "ROS_TO_GZ"),
+    }
+
+
+def test_every_topic_is_in_its_robots_namespace_and_a_robot_without_a_scanner_has_no_scan():
+    scenario = fleet({"ros": JACKAL}, {"ros": MOCAP, "scanner": {}})
+    assert [entry["ros_topic_name"] for entry in entries(scenario)] == [
+        *("/clock", "/r1/go", "/r1/platform/odom"),
+        *("/r2/cmd_vel", "/r2/odom", "/r2/lidar"),
+    ]
+
+
+@pytest.mark.ros
+@needs_rclpy
+def test_running_agents_use_the_bridged_topics(tmp_path):
+    from geometry_msgs.msg import Twist
+    from rosgraph_msgs.msg import Clock
+
+    scenario = fleet({"ros": JACKAL, "scanner": {}}, {"ros": MOCAP, "scanner": {}})
+    (tmp_path / "fleet.yaml").write_bytes(scenario.source)
+    plan = FleetPlan(tmp_path / "fleet.yaml").outside_simulation(Recording())
+    with private_node() as node:
+        # An agent on `stamped: auto` advertises once its clock runs and a base listens.
+        node.create_subscription(Twist, "/r1/go", lambda _: None, 1)
+        clock, tick = node.create_publisher(Clock, "/clock", 1), Clock()
+
+        def agents_at(entry):
+            to_gazebo = entry["direction"] == "ROS_TO_GZ"
+            look = (
+                node.get_publishers_info_by_topic
+                if to_gazebo
+                else node.get_subscriptions_info_by_topic
+            )
+            return {info.topic_type for info in look(entry["ros_topic_name"])}
+
+        def all_are_in_use():
+            tick.clock.sec += 1
+            clock.publish(tick)
+            return all(map(agents_at, bridged))
+
+        bridged = entries(scenario)
+        agents = [subprocess.Popen(command_line(p)) for p in plan if p.executable == "sdop_agent"]
+        try:
+            spin_until(node, all_are_in_use)
+            assert [agents_at(e) for e in bridged] == [{e["ros_type_name"]} for e in bridged]
+        finally:
+            for agent in agents:
+                agent.terminate()
+                agent.wait()

@@ -1,0 +1,121 @@
+"""Every kind of robot in a real Gazebo, without agents: what it scans, and how it drives."""
+
+import math
+import os
+import signal
+import subprocess
+from functools import partial
+
+import numpy as np
+import pytest
+
+from sdop_ros.bringup.gazebo.folder import export
+from sdop_ros.bringup.gazebo.releases import installed_release
+from sdop_ros.geometry import Ball, Pose, vector
+from support.gazebo import menagerie, needs_gazebo, private_node, spin_until
+
+pytestmark = [needs_gazebo, pytest.mark.ros]
+
+SCENARIO = menagerie()
+
+
+class Rig:
+    def __init__(self, node):
+        from geometry_msgs.msg import Twist, TwistStamped
+        from nav_msgs.msg import Odometry
+        from sensor_msgs.msg import LaserScan
+
+        self.node, self.odometry, self.scans, self._drives = node, {}, {}, []
+        for robot in SCENARIO.robots:
+            name, kind = robot.name, TwistStamped if robot.config.ros.stamped else Twist
+            keep_pose, keep_scan = (
+                partial(d.__setitem__, name) for d in (self.odometry, self.scans)
+            )
+            node.create_subscription(Odometry, f"/{name}/odom", keep_pose, 1)
+            node.create_subscription(LaserScan, f"/{name}/scan", keep_scan, 1)
+            self._drives.append(node.create_publisher(kind, f"/{name}/cmd_vel", 1))
+
+    def is_ready(self):
+        heard = len(self.odometry) == len(self.scans) == len(SCENARIO.robots)
+        return heard and all(drive.get_subscription_count() for drive in self._drives)
+
+    def state(self, name):
+        from sdop_ros.nodes.conversions import from_pose, seconds
+
+        pose, stamp = self.odometry[name].pose.pose, self.odometry[name].header.stamp
+        return seconds(stamp), from_pose(pose.position, pose.orientation, 2)
+
+    def hold(self, x, y, turn, duration):
+        """Repeat a command for some simulated time."""
+        end = max(self.state(name)[0] for name in self.odometry) + duration
+
+        def is_over():
+            for drive in self._drives:
+                message = drive.msg_type()
+                twist = getattr(message, "twist", message)
+                twist.linear.x, twist.linear.y, twist.angular.z = x, y, turn
+                drive.publish(message)
+            return all(self.state(name)[0] >= end for name in self.odometry)
+
+        spin_until(self.node, is_over)
+
+
+@pytest.fixture(scope="module")
+def rig(tmp_path_factory):
+    from ament_index_python.packages import get_package_prefix
+
+    folder, release = tmp_path_factory.mktemp("gazebo"), installed_release()
+    export(SCENARIO, release, folder / "written", render_engine="ogre")
+    moved = (folder / "written").rename(folder / "moved to a café")
+    bridge = f"{get_package_prefix('ros_gz_bridge')}/lib/ros_gz_bridge/parameter_bridge"
+    commands = [
+        [*release.command, "-s", "-r", moved / "world.sdf"],
+        [bridge, "--ros-args", "-p", f"config_file:={moved / 'bridge.yaml'}"],
+    ]
+    private = {"IP": "127.0.0.1", "PARTITION": f"sdop-test-{os.getpid()}"}
+    with private_node() as node:
+        own = {f"{p}_{name}": value for p in ("GZ", "IGN") for name, value in private.items()}
+        processes = [subprocess.Popen(command, env=os.environ | own) for command in commands]
+        try:
+            made = Rig(node)
+            spin_until(node, made.is_ready)
+            yield made
+        finally:
+            for process in processes:
+                process.send_signal(signal.SIGTERM)
+                process.wait()
+
+
+@pytest.mark.parametrize("robot", SCENARIO.robots, ids=SCENARIO.names)
+def test_a_scan_shows_the_objects_and_the_other_bodies(rig, robot):
+    rig.hold(0.0, 0.0, 0.0, duration=0.5)
+    x, y, yaw = robot.config.base.mount
+    scan, eye = rig.scans[robot.name], rig.state(robot.name)[1].compose(Pose(vector([x, y]), yaw))
+    others = [
+        Ball(rig.state(other.name)[1].position, other.config.base.radius)
+        for other in SCENARIO.robots
+        if other is not robot and other.config.base.has_body
+    ]
+    angles = eye.yaw + scan.angle_min + scan.angle_increment * np.arange(len(scan.ranges))
+    rays = np.column_stack([np.cos(angles), np.sin(angles)])
+    casts = np.array([thing.cast_rays(eye.position, rays) for thing in (*SCENARIO.solids, *others)])
+    true, measured = (np.minimum(r, scan.range_max) for r in (casts.min(axis=0), scan.ranges))
+    # A beam that grazes an edge may fall on either side of it.
+    assert (np.abs(measured - true) > 0.02).sum() <= 5
+    assert (true < scan.range_max).sum() > 100
+
+
+@pytest.mark.parametrize("command", [(0.1, 0.0, 0.0), (-0.1, 0.1, 0.0), (0.0, 0.0, 1.0)])
+def test_each_base_follows_a_command_as_far_as_it_can(rig, command):
+    rig.hold(*command, duration=1.0)
+    before = {name: rig.state(name) for name in SCENARIO.names}
+    rig.hold(*command, duration=0.5)
+    after = {name: rig.state(name) for name in SCENARIO.names}
+    rig.hold(0.0, 0.0, 0.0, duration=0.5)
+    for robot in SCENARIO.robots:
+        (start, here), (end, there), base = before[robot.name], after[robot.name], robot.config.base
+        moved = here.inverse().compose(there)
+        x, y, turn = command
+        possible = (max(x, -math.inf if base.reverse else 0), y * (base.type == "holonomic"), turn)
+        measured = np.array([*moved.position, moved.yaw]) / (end - start)
+        np.testing.assert_allclose(measured, possible, atol=0.01, err_msg=robot.name)

@@ -1,0 +1,108 @@
+"""What the Gazebo tests share."""
+
+import os
+import time
+from contextlib import contextmanager
+from importlib.util import find_spec
+from xml.etree import ElementTree
+
+import pytest
+
+from sdop_ros.bringup import isolation
+from sdop_ros.bringup.gazebo.releases import HARMONIC
+from sdop_ros.bringup.gazebo.world import WORLD, world_files
+from sdop_ros.scenario import build_scenario
+from support.fleets import ball
+from support.launching import CAN_LAUNCH
+
+
+def _why_gazebo_cannot_run():
+    if not CAN_LAUNCH:
+        return "needs launch_testing and Gazebo, and sdop_ros built and sourced with colcon"
+    from ament_index_python.packages import get_packages_with_prefixes
+
+    if not {"ros_gz_sim", "ros_gz_bridge"} <= get_packages_with_prefixes().keys():
+        return "needs Gazebo: sudo apt install ros-$ROS_DISTRO-ros-gz"
+    if not os.environ.get("DISPLAY"):
+        return "Gazebo's scanners need a display: run the tests under xvfb-run -a"
+    return None
+
+
+_REASON = _why_gazebo_cannot_run()
+CAN_RUN_GAZEBO = _REASON is None
+needs_gazebo = pytest.mark.skipif(not CAN_RUN_GAZEBO, reason=_REASON or "")
+needs_rclpy = pytest.mark.skipif(find_spec("rclpy") is None, reason="needs rclpy")
+
+
+def fleet(*robots, **keys):
+    """Robots r1, r2, ... stand 3 m apart, and have whatever keys are given."""
+    entries = [
+        {"name": f"r{index + 1}", "start": [3 * index, 0], "region": ball(0, 5, 1), **robot}
+        for index, robot in enumerate(robots)
+    ]
+    return build_scenario({"robots": entries, **keys})
+
+
+def menagerie():
+    """Every kind of base and of shape, all within sight of each other. The scans have no noise."""
+    robots = [
+        {"name": "burger", "start": [-1.5, 1], "base": "turtlebot3_burger"},
+        {"name": "waffle", "start": [1, 0.8], "yaw": 0.3, "base": "turtlebot3_waffle"},
+        {"name": "four", "start": [-1.2, -1], "base": "turtlebot4", "ros": {"stamped": True}},
+        {"name": "jackal", "start": [1, -1], "yaw": -2, "base": "jackal"},
+        {"name": "omni", "start": [0, 0], "yaw": 1, "base": {"type": "holonomic", "radius": 0.2}},
+        # SDF reserves the first name, and the second is the world's.
+        {"name": "world", "start": [-1, 0], "region": {"type": "point", "center": [0, 1]}},
+        {"name": "sdop", "start": [-1, 0], "margin": 0.2},
+    ]
+    obstacles = [
+        {"type": "ellipsoid", "center": [0, 2], "semi_axes": [0.6, 0.2], "yaw": 0.5},
+        {"type": "polytope", "vertices": [[2, 2], [3, 2.2], [2.4, 1.4]]},
+        {"type": "polytope", "vertices": [[-2.5, -1], [-2.5, 1]]},
+        {"type": "box", "center": [0, -2.2], "size": [1, 0.3], "yaw": 0.4},
+        ball(2.5, -1.5, 0.3),
+    ]
+    region = {"type": "box", "center": [0, 0], "size": [1, 2]}
+    defaults = {"region": region, "scanner": {"noise": 0}}
+    return build_scenario({"defaults": defaults, "robots": robots, "obstacles": obstacles})
+
+
+def world_of(scenario, release=HARMONIC):
+    files = world_files(scenario, release, render_engine="ogre2", speed=1.0)
+    return ElementTree.fromstring(files[WORLD]).find("world")
+
+
+def numbers(element, path):
+    return [float(word) for word in element.findtext(path).split()]
+
+
+@contextmanager
+def private_node():
+    """A node in a domain of its own, which the processes started meanwhile share."""
+    import rclpy
+    from rclpy.executors import SingleThreadedExecutor
+
+    with isolation.private_domain() as domain, pytest.MonkeyPatch.context() as patch:
+        for name in isolation.ROUTES_OUT:
+            patch.delenv(name, raising=False)
+        for name, value in isolation.local_settings(os.environ).items():
+            patch.setenv(name, value)
+        patch.setenv("ROS_DOMAIN_ID", str(domain))
+        context = rclpy.Context()
+        context.init(args=[], domain_id=domain)
+        node = rclpy.create_node("probe", context=context)
+        executor = SingleThreadedExecutor(context=context)
+        executor.add_node(node)
+        try:
+            yield node
+        finally:
+            executor.shutdown()
+            node.destroy_node()
+            context.shutdown()
+
+
+def spin_until(node, condition, patience=300):
+    deadline = time.monotonic() + patience
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        node.executor.spin_once(timeout_sec=0.1)
