@@ -14,6 +14,7 @@ _SLACK = 1e-10  # m
 _SINGLE_POINT = 1e-3  # m
 # Far from the origin, as in UTM coordinates, rounding sets the slack.
 _ROUNDING = 2e-15
+_SOLVER_PRECISION = 1e-12
 _MAX_CUTS = 60
 _MAX_ROUNDS = 400
 
@@ -98,10 +99,11 @@ class OptimalSet:
     def _project(self, point: Array) -> Array:
         """Cut away the trial point until the nearest point of what is left lies in every set."""
         trial = self._nearest_within_cuts(point)
+        near_enough = max(10.0 * self._slack, _SOLVER_PRECISION * norm(point - self.point))
         for _ in range(_MAX_ROUNDS):
             shifted = zip(self.regions, trial - self.residuals, strict=True)
             gap = max((inner - region.project(inner) for region, inner in shifted), key=norm)
-            if (distance := norm(gap)) <= 10.0 * self._slack:
+            if (distance := norm(gap)) <= near_enough:
                 break
             normal = gap / distance
             offset = max(float(normal @ (trial - gap - self.point)), 0.0) + self._slack

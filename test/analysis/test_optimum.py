@@ -74,3 +74,17 @@ def test_a_thousand_regions():
 @pytest.mark.parametrize(("tilt", "unique"), [(0, False), (1e-4, True)])
 def test_faces_leave_a_choice_only_if_they_are_parallel(tilt, unique):
     assert OptimalSet([Box([-2, 0], [2, 4]), Box([2, 0], [2, 8], tilt)]).unique == unique
+
+
+def test_the_nearest_optimum_to_a_very_far_point_takes_few_projections():
+    class Counted(Ball):
+        calls = 0
+
+        def project(self, point):
+            Counted.calls += 1
+            return super().project(point)
+
+    optimal = OptimalSet([Counted([-3, 0, 0], 5), Ball([3, 0, 0], 5)])
+    Counted.calls = 0
+    assert optimal.nearest(vector([0, 6e8, 8e8])) == pytest.approx([0, 2.4, 3.2], abs=0.1)
+    assert Counted.calls < 100
