@@ -1,6 +1,7 @@
 """From a file's bytes to text, however an editor saved them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from sdop_ros.errors import InputError
@@ -14,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY = re.compile(r"[\udc80-\udcff]")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -28,22 +31,33 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, origin: str) -> str:
-    for encoding in _likely_encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        # Text pasted from a web page brings no-break spaces; a DOS editor ends with Ctrl-Z.
-        return text.lstrip("\ufeff").replace("\u00a0", " ").rstrip("\x1a")
-    raise InputError(f"{origin}: is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    encoding = _marked_encoding(data)
+    try:
+        text = data.decode(encoding) if encoding else _decode_unmarked(data)
+    except UnicodeDecodeError:
+        problem = "is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8."
+        raise InputError(f"{origin}: {problem}") from None
+    # Text pasted from a web page brings no-break spaces; a DOS editor ends with Ctrl-Z.
+    return text.lstrip("\ufeff").replace("\u00a0", " ").rstrip("\x1a")
 
 
-def _likely_encodings(data: bytes) -> tuple[str, ...]:
+def _decode_unmarked(data: bytes) -> str:
+    """UTF-8, in which a few bytes may be Windows-1252, or else Windows-1252 throughout."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if strays > len(_NOT_ASCII.findall(text)) - strays:
+        return data.decode("cp1252")
+    return _STRAY.sub(
+        lambda byte: byte[0].encode("utf-8", "surrogateescape").decode("cp1252"), text
+    )
+
+
+def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return (encoding,)
+            return encoding
     if data[1:2] == b"\0":
-        return ("utf-16-le",)
+        return "utf-16-le"
     if data[:1] == b"\0":
-        return ("utf-16-be",)
-    return ("utf-8", "cp1252")
+        return "utf-16-be"
+    return None

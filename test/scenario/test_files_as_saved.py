@@ -10,6 +10,7 @@ SAME = {
     "byte-order mark": codecs.BOM_UTF8 + CLEAN.encode(),
     **{name: CLEAN.encode(name) for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "windows-1252": CLEAN.encode("cp1252"),
+    "utf-8 with a stray byte": CLEAN.encode() + b"# 90\xb0\n",
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "ctrl-z": CLEAN + "\x1a",
