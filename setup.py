@@ -28,17 +28,18 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),
+        (f"share/{PACKAGE}/hook", ["resource/sdop_on_path.dsv"]),
         (f"share/{PACKAGE}/config", glob("config/*.*")),
         (f"share/{PACKAGE}/config/scenarios", glob("config/scenarios/*.yaml")),
         (f"share/{PACKAGE}/launch", glob("launch/*.launch.py")),
     ],
-    install_requires=["jsonschema", "matplotlib", "numpy", "PyYAML", "scipy", "tqdm"],
+    install_requires=["matplotlib", "numpy", "PyYAML", "scipy", "tqdm"],
     extras_require={
         "ros": ros_wheels("7.1.6", "5.3.6"),
         "kilted": ros_wheels("9.1.2", "5.5.1"),
         # pytest 9.1 breaks launch_testing's plugin (ros2/launch#991).
-        "test": ["pytest<9.1"],
-        "dev": ["mypy", "pytest-xdist", "ruff", "types-jsonschema", "types-PyYAML", "types-tqdm"],
+        "test": ["jsonschema", "pytest<9.1"],
+        "dev": ["mypy", "pytest-xdist", "ruff", "types-PyYAML", "types-tqdm"],
         "bench": ["disropt", "mpi4py", "mpich", "tvopt"],
     },
     entry_points={

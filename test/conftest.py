@@ -1,8 +1,13 @@
 """Fixtures for tests over real DDS. Being here also puts `support` on the import path."""
 
+import sys
 from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
+
+# Some tests run a few seeds of a benchmark. Last, so that launch/ cannot hide the real launch.
+sys.path.append(str(Path(__file__).parents[1]))
 
 
 def pytest_runtest_setup(item):

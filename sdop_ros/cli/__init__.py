@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import pkgutil
 import signal
 import sys
@@ -11,6 +12,9 @@ from sdop_ros.errors import BAD_INPUT, InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal without α or accents gets escapes, not a traceback.
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(
         prog="sdop",
         description="Multi-robot rendezvous at the point nearest to every robot's region.",

@@ -27,7 +27,6 @@ from sdop_ros.scenario import AgentConfig
 AgentFactory: TypeAlias = Callable[[AgentConfig], Agent]
 
 NODE_NAME = "sdop_agent"
-_DIAGNOSE_EVERY = 0.5  # s
 _OTHER_SCENARIO = "the graph manager runs a different scenario"
 
 
@@ -45,7 +44,6 @@ class AgentShell(RobotNode, ABC):
         self.dropped = 0
         self._radio = Radio(self.agent)
         self._diagnostics = Diagnostics(self, robot)
-        self._diagnosed_at = -_DIAGNOSE_EVERY
 
         topic = topics.ESTIMATE if config.protocol.type == "projection" else topics.RECORDS
         senders, bodies = self.scenario.graph.senders(robot), self._radio.other_bodies
@@ -117,11 +115,9 @@ class AgentShell(RobotNode, ABC):
         self._reports.publish(String(data=report.to_json()))
 
     def diagnose(self, now: float, stamp: float) -> None:
-        """Publish the diagnostics if they are due, or if the robot has just stopped or resumed."""
         hold = self.agent.hold
-        if hold == self._diagnostics.hold and now - self._diagnosed_at < _DIAGNOSE_EVERY:
+        if not self._diagnostics.is_due(now, hold):
             return
-        self._diagnosed_at = now
         status, graph, fault = self.agent.status(), self.fleet.message, self.agent.fault(now)
         parts = (self, self.agent, self.messages, self.beacons, self._pose_source)
         warnings = (
@@ -134,14 +130,14 @@ class AgentShell(RobotNode, ABC):
             "dropped messages": str(sum(part.dropped for part in parts)),
         }
         diagnosis = Diagnosis(tuple(filter(None, warnings)), values) + self.agent.diagnose()
-        self._diagnostics.publish(hold, self.agent.activity(), diagnosis)
+        self._diagnostics.publish(now, hold, self.agent.activity(), diagnosis)
         if status is not None and (outline := self.agent.sensor.outline()) is not None:
             header = conversions.to_header(stamp, self.config.frame)
             self._boundaries.publish(conversions.to_polygon(outline, header))
 
     def close(self, reason: str) -> None:
-        self._diagnostics.publish(f"shut down by {reason}", "", Diagnosis())
         self.output.send_last_zero()
+        self._diagnostics.publish_last(f"shut down by {reason}")
 
     def _advertise(self, message_type: type, topic: str) -> Any:
         return self.create_publisher(message_type, self.own_topic(topic), qos.RELIABLE)

@@ -4,7 +4,6 @@ import time
 
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Twist, TwistStamped
-from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 
@@ -15,7 +14,6 @@ from sdop_ros.scenario import AgentConfig
 
 _LOOK_EVERY = 1.0  # s
 _LAST_ZEROS = 3
-_LAST_ZERO_PATIENCE = Duration(seconds=0.05)
 
 
 class CommandOutput:
@@ -61,7 +59,7 @@ class CommandOutput:
         if self._publisher is not None:
             for _ in range(_LAST_ZEROS):
                 self.send(Command.zero(self._config.dimension))
-            self._publisher.wait_for_all_acked(_LAST_ZERO_PATIENCE)
+            self._publisher.wait_for_all_acked(qos.LAST_WORD_PATIENCE)
 
     def _advertise(self, stamped: bool) -> None:
         if self._publisher is not None:

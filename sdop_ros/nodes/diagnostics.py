@@ -1,11 +1,16 @@
 """Saying what a robot is doing, and why it stands still, in the log and in `/diagnostics`."""
 
+import math
+
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.nodes import qos, topics
 
+_PERIOD = 0.5  # s
+# Warnings that pass this soon, such as an object not yet seen, are kept out of the log.
+_WARM_UP = 2.0  # s
 # Reasons for standing still that are part of an ordinary run.
 _ROUTINE = ("waiting", "paused", "shut down")
 
@@ -15,12 +20,17 @@ class Diagnostics:
         self._node = node
         self._robot = robot
         self._publisher = node.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, qos.RELIABLE)
-        self.hold: str | None = None
-        """As last published."""
+        self._published_at, self._began_at = -math.inf, math.inf
+        self._hold: str | None = None
         self._warnings: tuple[str, ...] = ()
 
-    def publish(self, hold: str | None, activity: str, diagnosis: Diagnosis) -> None:
-        self._log_changes(hold, diagnosis.warnings)
+    def is_due(self, now: float, hold: str | None) -> bool:
+        """Whether it is time again, or the robot has just stopped or resumed."""
+        return hold != self._hold or now - self._published_at >= _PERIOD
+
+    def publish(self, now: float, hold: str | None, activity: str, diagnosis: Diagnosis) -> None:
+        self._published_at, self._began_at = now, min(self._began_at, now)
+        self._log_changes(hold, diagnosis.warnings if now - self._began_at >= _WARM_UP else ())
         if hold is not None and not hold.startswith(_ROUTINE):
             level = DiagnosticStatus.ERROR
         else:
@@ -36,9 +46,13 @@ class Diagnostics:
         message.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(message)
 
+    def publish_last(self, hold: str) -> None:
+        self.publish(self._published_at, hold, "", Diagnosis())
+        self._publisher.wait_for_all_acked(qos.LAST_WORD_PATIENCE)
+
     def _log_changes(self, hold: str | None, warnings: tuple[str, ...]) -> None:
         log = self._node.get_logger()
-        if hold != self.hold:
+        if hold != self._hold:
             if hold is None or hold.startswith(_ROUTINE):
                 log.info(f"stopped: {hold}" if hold else "free to move")
             else:
@@ -46,4 +60,4 @@ class Diagnostics:
         for warning in warnings:
             if warning not in self._warnings:
                 log.warning(warning)
-        self.hold, self._warnings = hold, warnings
+        self._hold, self._warnings = hold, warnings

@@ -23,7 +23,7 @@ class FleetView:
     def state(self, now: float) -> FleetState:
         if self.message is None:
             return FleetState()
-        return self.message.fleet.after(max(0.0, now - self._heard_at))
+        return self.message.fleet.after(now - self._heard_at)
 
     @property
     def links(self) -> Links:

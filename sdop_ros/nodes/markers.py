@@ -1,4 +1,4 @@
-"""The live picture: `/sdop/markers`. A marker's namespace says what it shows."""
+"""The shapes of the live picture. A marker's namespace says what it shows."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -94,7 +94,10 @@ def _triangles(shape: ConvexSet) -> Array:
     widths = np.sqrt(1.0 - heights**2)
     directions = np.column_stack([widths * np.cos(turns), widths * np.sin(turns), heights])
     surface = vector([shape.support(direction) for direction in directions])
-    return vector(surface[ConvexHull(directions).simplices.ravel()])
+    faces = ConvexHull(directions).simplices
+    # RViz lights a face by its winding, so all must wind outward.
+    inward = np.linalg.det(directions[faces]) < 0.0
+    return vector(surface[np.where(inward[:, None], faces[:, ::-1], faces).ravel()])
 
 
 class _Pen:

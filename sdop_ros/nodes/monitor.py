@@ -1,24 +1,22 @@
 """`sdop_monitor`: scores the fleet, records it and draws it."""
 
 import time
-from functools import partial
 from pathlib import Path
 
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import PolygonStamped, PoseArray
+from geometry_msgs.msg import PoseArray
 from std_msgs.msg import String
-from visualization_msgs.msg import MarkerArray
 
 from sdop_ros.analysis.observer import Observer
 from sdop_ros.analysis.progress import Progress
 from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.score import Metrics
 from sdop_ros.analysis.summary import summarise
-from sdop_ros.geometry import Array, Pose
+from sdop_ros.geometry import Pose
 from sdop_ros.nodes import conversions, qos, topics
 from sdop_ros.nodes.clocks import OwnClock
 from sdop_ros.nodes.fleet_view import FleetView
-from sdop_ros.nodes.markers import draw_fleet, draw_world
+from sdop_ros.nodes.live_view import LiveView
 from sdop_ros.nodes.process import FleetNode, run
 from sdop_ros.nodes.timed_agent import REPORT_RATE
 from sdop_ros.nodes.wire import GraphMessage, Report
@@ -26,7 +24,6 @@ from sdop_ros.sim import Snapshot, Ticks
 from sdop_ros.sim.ticks import RECORD_RATE
 
 _REPORT_TIMEOUT = 3.0  # s
-_DRAW_EVERY = 0.1  # s of wall time
 _LOG_EVERY = 5.0  # s of wall time
 
 
@@ -52,21 +49,16 @@ class Monitor(FleetNode):
         self._fleet = FleetView()
         self._reports: dict[str, tuple[float, Report]] = {}
         self._truth: PoseArray | None = None
-        self._boundaries: dict[str, Array] = {}
         self._scored_t = self._scored_stamp = -1.0
         self._result: Result | None = None
         self._progress = Progress(scenario.duration)
-        self._world_markers = draw_world(scenario)
-        self._drawn_at = self._logged_at = 0.0
+        self._view = LiveView(self, scenario)
+        self._logged_at = 0.0
 
-        self._markers = self.create_publisher(MarkerArray, topics.MARKERS, qos.NEWEST)
         backlog = qos.best_effort(4 * len(scenario.robots))
         self.create_subscription(String, topics.REPORTS, self._on_report, backlog)
         self.create_subscription(String, topics.GRAPH, self._on_graph, qos.LATCHED)
         self.create_subscription(PoseArray, topics.TRUTH, self._on_truth, qos.best_effort())
-        for name in scenario.names:
-            topic, keep = topics.of_robot(name, topics.BOUNDARY), partial(self._on_boundary, name)
-            self.create_subscription(PolygonStamped, topic, keep, qos.best_effort(1))
         if self._lockstep:
             self._scored = self.create_publisher(Time, topics.SCORED, qos.NEWEST)
         else:
@@ -90,9 +82,6 @@ class Monitor(FleetNode):
         if len(message.poses) == len(self.scenario.robots):
             self._truth = message
             self._keep_step()
-
-    def _on_boundary(self, name: str, message: PolygonStamped) -> None:
-        self._boundaries[name] = conversions.from_polygon(message)
 
     def _on_timer(self) -> None:
         now = self._own_clock.now()
@@ -127,14 +116,8 @@ class Monitor(FleetNode):
                 self._score(snapshot)
             if t >= self.scenario.duration or (self._observer.complete and self._exit_on_finish):
                 self._finish(cut_short=False)
-        if (
-            time.monotonic() - self._drawn_at > _DRAW_EVERY
-            and self._markers.get_subscription_count()
-        ):
-            self._drawn_at = time.monotonic()
-            optimum = self._observer.scorer.result().optimum
-            fleet = draw_fleet(self.scenario, snapshot, self._boundaries, optimum)
-            self._markers.publish(MarkerArray(markers=[*self._world_markers, *fleet]))
+        if self._view.is_due():
+            self._view.draw(snapshot, self._observer.scorer.result().optimum)
 
     def _true_poses(self) -> dict[str, Pose]:
         """The built-in simulator's, if it runs. Elsewhere the robots' own are all there is."""

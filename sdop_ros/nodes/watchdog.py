@@ -3,8 +3,6 @@
 A TurtleBot3 keeps its last command for ever, and a killed process cannot send a zero.
 """
 
-import math
-
 from std_msgs.msg import Empty
 
 from sdop_ros.diagnosis import Diagnosis
@@ -17,7 +15,6 @@ from sdop_ros.nodes.robot_node import RobotNode, peek_at_parameters
 NODE_NAME = "sdop_watchdog"
 
 _PERIOD = 0.05  # s
-_DIAGNOSE_EVERY = 1.0  # s
 
 
 class Watchdog(RobotNode):
@@ -26,7 +23,6 @@ class Watchdog(RobotNode):
         self._timeout = self.setting("timeout", 0.3, "Seconds that the agent may be silent.")
         self._heard_at: float | None = None
         self._diagnostics = Diagnostics(self, robot)
-        self._diagnosed_at = -math.inf
         heartbeat = self.own_topic(topics.HEARTBEAT)
         self.create_subscription(Empty, heartbeat, self._on_heartbeat, qos.best_effort(1))
         self.create_timer(_PERIOD, self._on_tick)
@@ -47,9 +43,8 @@ class Watchdog(RobotNode):
             hold = "the agent is silent: it has died or hangs"
         if hold is not None:
             self.output.send(Command.zero(self.config.dimension))
-        if hold != self._diagnostics.hold or now - self._diagnosed_at >= _DIAGNOSE_EVERY:
-            self._diagnosed_at = now
-            self._diagnostics.publish(hold, "the agent is alive", Diagnosis())
+        if self._diagnostics.is_due(now, hold):
+            self._diagnostics.publish(now, hold, "the agent is alive", Diagnosis())
 
 
 def main() -> int:

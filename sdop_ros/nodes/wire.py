@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any
 
@@ -37,8 +37,7 @@ class FleetState:
         return self.mode is Mode.RUNNING and not self.estop
 
     def after(self, elapsed: float) -> "FleetState":
-        t = self.t + elapsed if self.ticking else self.t
-        return FleetState(run=self.run, mode=self.mode, t=t, estop=self.estop, cut=self.cut)
+        return replace(self, t=self.t + elapsed) if self.ticking and elapsed > 0.0 else self
 
     @classmethod
     def read(cls, fields: dict[str, Any]) -> "FleetState":

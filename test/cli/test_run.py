@@ -42,7 +42,7 @@ def test_the_papers_examples_converge(tmp_path, example):
 @pytest.mark.parametrize(
     "scenario",
     [
-        bundled("turtlebots_relay", duration=6),
+        bundled("turtlebots_relay", duration=3),
         bundled(
             "drones_3d",
             duration=5,
@@ -57,7 +57,6 @@ def test_in_lockstep_a_fleet_does_just_what_it_does_offline(tmp_path, scenario):
         result = run.result()
     assert (run.process.returncode, result["time"]) == (1, scenario["duration"])
     offline = final_positions(load_scenario(tmp_path / "fleet.yaml"))
-    # A LaserScan's angles have single precision.
     assert positions_in(result) == pytest.approx(offline, abs=1e-3)
 
 

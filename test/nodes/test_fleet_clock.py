@@ -31,6 +31,11 @@ def test_t_stands_still_while_paused_or_stopped_in_an_emergency(board):
     assert board.state(34).t == 7
 
 
+def test_t_is_never_negative(board):
+    board.start(10.001)
+    assert board.state(10).t == 0
+
+
 def test_an_undirected_link_is_cut_both_ways(board):
     board.set_cut(0, "a-b")
     assert board.links(0, {}) == {"a": ("c",), "b": ("c",), "c": ("a", "b")}

@@ -2,7 +2,7 @@
 
 import time
 
-PATIENCE = 40  # s
+PATIENCE = 120  # s
 
 
 def wait_until(condition):

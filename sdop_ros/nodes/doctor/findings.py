@@ -13,7 +13,8 @@ from sdop_ros.scenario import AgentConfig, Scenario
 # diff_drive_controller drops a command whose stamp is this old.
 _MAX_COMMAND_AGE = 0.5  # s
 _NOTABLE_OFFSET = 0.1  # s
-_OWN_NODES = ("sdop_agent", "sdop_watchdog")
+# The last is what ROS calls a node whose name has not arrived yet.
+_NO_RIVALS = ("sdop_agent", "sdop_watchdog", "_NODE_NAME_UNKNOWN_")
 
 
 class Finding(NamedTuple):
@@ -103,10 +104,10 @@ def _poses(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
 
 def _scan(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
     topic = topics.of_robot(config.name, config.ros.scan_topic)
-    if own.scan.publishers or config.needs_scan:
+    if own.scan.arrivals or config.needs_scan:
         yield _stream(topic, own.scan, facts.SCAN, config.safety.scan_timeout)
     elif config.base.has_body:
-        yield Finding("warning", topic, "no scanner, so it can avoid only the other robots")
+        yield Finding("warning", topic, "no scan came, so it can avoid only the other robots")
 
 
 def _stream(topic: str, stream: Stream, type_name: str, timeout: float | None) -> Finding:
@@ -140,7 +141,7 @@ def _command(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
         yield Finding("problem", topic, "the base asks for latched commands, and so hears none")
     else:
         yield Finding("ok", topic, f"{bases[0].type}, {bases[0].qos}")
-    if rivals := sorted({p.node for p in own.command_publishers if p.node not in _OWN_NODES}):
+    if rivals := sorted({p.node for p in own.command_publishers if p.node not in _NO_RIVALS}):
         yield Finding("warning", topic, f"is also published by {', '.join(rivals)}")
     odometry = [
         own.poses[t] for t, kind in facts.pose_topics(config.ros).items() if kind == facts.ODOMETRY
