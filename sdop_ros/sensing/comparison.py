@@ -32,6 +32,7 @@ class Comparison(NamedTuple):
     refuted: Mask
     """The marks that are not there, or are part of something else."""
     moved: bool
+    unobstructed: bool
     overgrown: float
     """The share of the marks that should show, but that the object's own pieces hide."""
 
@@ -73,8 +74,18 @@ def compare(model: Model, view: View, pieces: Sequence[Piece]) -> Comparison:
         # Something stands against the object, and there is no telling where it ends.
         on_own &= familiar & ~_flags(view, [beams[due & (least < distances - allowed)]])
     learnt = np.flatnonzero(on_own)
-    refuted = passed | silent | (there & on_others[beams])
-    return Comparison(own, learnt, familiar[learnt], refuted, moved, overgrown / max(due.sum(), 1))
+    unobstructed = bool(np.count_nonzero(hidden) <= 1)
+    # With nothing in the way, a mark on another piece dates from when noise merged the two.
+    foreign = due & there & on_others[beams] & unobstructed
+    return Comparison(
+        own=own,
+        beams=learnt,
+        familiar=familiar[learnt],
+        refuted=passed | silent | foreign,
+        moved=moved,
+        unobstructed=unobstructed,
+        overgrown=float(overgrown / max(np.count_nonzero(due), 1)),
+    )
 
 
 def _flags(view: View, groups: Sequence[Indices]) -> Mask:

@@ -7,7 +7,7 @@ import numpy as np
 from sdop_ros.geometry import Array, norm, vector
 from sdop_ros.sensing.faces import Faces
 from sdop_ros.sensing.marks import Marks
-from sdop_ros.sensing.model import ACROSS, PARAMETER_COST, ROUGHNESS
+from sdop_ros.sensing.model import ACROSS, ROUGHNESS, parameter_price
 from sdop_ros.sensing.view import Indices
 
 _PLACES_FOR_CORNERS = 32
@@ -34,7 +34,8 @@ def fit_faces(marks: Marks) -> Faces | None:
     running = np.column_stack([np.zeros(len(running)), running])[:, cuts]
     stops, starts = np.nonzero(cuts[:, None] - cuts > 1)
     costs = np.full((len(cuts), len(cuts)), np.inf)
-    costs[stops, starts] = _lines(running[:, stops] - running[:, starts])[0] + 2.0 * PARAMETER_COST
+    costs[stops, starts] = _lines(running[:, stops] - running[:, starts])[0]
+    costs += 2.0 * parameter_price(marks)
     best, previous = np.zeros(len(cuts)), [0]
     for stop in range(1, len(cuts)):
         totals = best + costs[stop]

@@ -7,7 +7,7 @@ import numpy as np
 
 from sdop_ros.geometry import Array, ConvexSet, Polytope
 from sdop_ros.sensing.marks import Marks
-from sdop_ros.sensing.model import PARAMETER_COST, Misfit, Model, dots, normal_variances, prices
+from sdop_ros.sensing.model import Misfit, Model, dots, normal_variances, parameter_price, prices
 
 # A real wall reads wavy, and is still flat. A lone face may stray by this share of its length.
 _WAVINESS = 0.01
@@ -76,7 +76,7 @@ class Faces(Model):
             second, first = np.sort(outside, axis=1)[:, -2:].T
             losses = prices(second**2) - prices(first**2)
             worth = np.bincount(outside.argmax(axis=1), losses, len(kept))
-            if worth.min() > 2.0 * PARAMETER_COST:
+            if worth.min() > 2.0 * parameter_price(self.marks):
                 break
             kept = kept[np.arange(len(kept)) != worth.argmin()]
             outside = self._outside[:, kept]

@@ -1,5 +1,6 @@
 """What a model of a boundary can do, and how well it explains the marks."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
@@ -11,18 +12,23 @@ from sdop_ros.sensing.view import Mask
 
 # No surface is ideal and no scanner true, so this much error never averages out.
 ROUGHNESS = 0.004  # m
-# A parameter must lower χ² by this much, as in the Bayesian information criterion.
-PARAMETER_COST = 5.0
 
 # The share of a mark's variance that lies across its ray. It bounds a grazing ray's weight.
 ACROSS = 0.08
 _DEGREES_OF_FREEDOM = 5.0
 _OUTLIER = 5.0**2
+_LEAST_PRICE = 4.0
+_PRICE_GROWTH = 1.3
 
 
 def normal_variances(variances: Array, cosines: Array) -> Array:
     """Of marks, along a normal that has these cosines with their rays."""
     return variances * (cosines**2 + ACROSS) + ROUGHNESS**2
+
+
+def parameter_price(marks: Marks) -> float:
+    """By how much a parameter must lower χ². It grows as in the Bayesian information criterion."""
+    return max(_LEAST_PRICE, _PRICE_GROWTH * math.log(len(marks.points)))
 
 
 def dots(a: Array, b: Array) -> Array:
@@ -63,7 +69,7 @@ class Model(ABC):
     @property
     def cost(self) -> float:
         misfit = float(prices(self.misfit.gaps**2 / self.misfit.variances).sum())
-        return misfit + PARAMETER_COST * self.parameters
+        return misfit + parameter_price(self.marks) * self.parameters
 
     @abstractmethod
     def against(self, marks: Marks) -> "Model":

@@ -8,11 +8,11 @@ import numpy as np
 
 from sdop_ros.geometry import Array, Ball, norm
 from sdop_ros.sensing.boundary import Boundary
-from sdop_ros.sensing.comparison import compare
+from sdop_ros.sensing.comparison import Comparison, compare
 from sdop_ros.sensing.marks import MarkMemory, Marks
 from sdop_ros.sensing.model import Model
 from sdop_ros.sensing.pieces import Piece
-from sdop_ros.sensing.view import Indices, Mask, View
+from sdop_ros.sensing.view import Indices, View
 
 _SCANS_TO_FIND = 4
 _SCANS_TO_MOVE = 4
@@ -41,7 +41,9 @@ _PARTLY, _MOSTLY = 0.3, 0.6
 # A nudge is a steady offset of the returns from the model.
 _NUDGE = 0.015  # m
 _NUDGE_SCANS = 12
-_NUDGE_SIGMAS = 5.0
+_NUDGE_SIGMAS = 6.0
+# Less evidence will do once a part of the object is missing.
+_SUSPECT_SIGMAS = 3.0
 # Sliding along a flat face cannot be measured, so it is damped.
 _NUDGE_DAMPING = 0.05
 
@@ -73,12 +75,10 @@ class Tracker:
 
     def follow(self, view: View, pieces: Sequence[Piece]) -> bool:
         """Learn from a view, and return whether the object may still be where it was."""
-        own, beams, familiar, refuted, moved, overgrown = compare(
-            self._boundary.model, view, pieces
-        )
-        self._moved_scans = self._moved_scans + 1 if moved else 0
-        self.in_sight = bool(own) and not moved
-        patience = self._patience(own, pieces, overgrown)
+        found = compare(self._boundary.model, view, pieces)
+        self._moved_scans = self._moved_scans + 1 if found.moved else 0
+        self.in_sight = bool(found.own) and not found.moved
+        patience = self._patience(found, pieces)
         self._rival_since = min(self._rival_since, view.time) if patience < math.inf else math.inf
         if self.model is None and not (self.in_sight and patience == math.inf):
             return False
@@ -86,43 +86,45 @@ class Tracker:
             self._rival_since = math.inf
             return False
         if self.in_sight:
-            self._merit += _BLEND * (sum(piece.merit for piece in own) - self._merit)
-            self._width += _BLEND * (sum(piece.width for piece in own) - self._width)
-            self.is_wall = any(piece.is_wall for piece in own)
-            self._learn(view, beams, familiar, refuted)
-        return not self._nudged()
+            self.is_wall = any(piece.is_wall for piece in found.own)
+            self._learn(view, found)
+        if self.in_sight and found.unobstructed:
+            self._merit += _BLEND * (sum(piece.merit for piece in found.own) - self._merit)
+            self._width += _BLEND * (sum(piece.width for piece in found.own) - self._width)
+        return not self._nudged(_SUSPECT_SIGMAS if found.refuted.any() else _NUDGE_SIGMAS)
 
-    def _patience(self, own: Sequence[Piece], pieces: Sequence[Piece], overgrown: float) -> float:
+    def _patience(self, found: Comparison, pieces: Sequence[Piece]) -> float:
         """How long the view must stay like this for the object to be picked afresh."""
-        rivals = [piece for piece in pieces if not any(piece is mine for mine in own)]
-        if own:
+        rivals = [piece for piece in pieces if not any(piece is mine for mine in found.own)]
+        if found.own:
             edge = _DWARFS if self.memory.scans > _SCANS_TO_SETTLE else 1.0
             outdone = any(piece.merit > edge * self._merit for piece in rivals)
-            if outdone or overgrown > _MOSTLY:
+            if outdone or found.overgrown > _MOSTLY:
                 return _SHORT_PATIENCE if edge > 1.0 else 0.0
-            return _PATIENCE if overgrown > _PARTLY else math.inf
+            return _PATIENCE if found.overgrown > _PARTLY else math.inf
         width = max((piece.width for piece in rivals), default=0.0) / self._width
         if width < 1.0 / _ALIKE:
             return math.inf
         return _SHORT_PATIENCE if width < _ALIKE else _PATIENCE
 
-    def _learn(self, view: View, beams: Indices, familiar: Mask, refuted: Mask) -> None:
+    def _learn(self, view: View, found: Comparison) -> None:
+        beams = found.beams
         ranges, depths = view.latest[beams], view.depths[beams]
         allowed = _SLACK + _SIGMAS * view.noise[beams] + 2.0 * view.step * depths
         fit = np.abs(ranges - depths) <= allowed
         if not fit.any():
             return
-        returns, familiar = _returns(view, beams[fit], ranges[fit]), familiar[fit]
+        returns, familiar = _returns(view, beams[fit], ranges[fit]), found.familiar[fit]
         if (model := self.model) and familiar.any():
             self._offsets.append(_offset(model.against(returns.only(familiar))))
         self._waiting.append((view.origin, returns))
         if self.memory.scans <= _SCANS_TO_SETTLE or len(self._waiting) >= _SCANS_PER_FIT:
-            self.memory.keep(~refuted)
+            self.memory.keep(~found.refuted)
             self.memory.add(self._waiting)
             self._boundary.update(self.memory.marks())
             self._waiting = []
 
-    def _nudged(self) -> bool:
+    def _nudged(self, sigmas: float) -> bool:
         """A t-test from scan to scan, so that a jittery pose is not taken for a move."""
         if len(self._offsets) < _NUDGE_SCANS:
             return False
@@ -130,7 +132,7 @@ class Tracker:
         mean = offsets.sum(axis=0) / _NUDGE_SCANS
         if (size := norm(mean)) < _NUDGE:
             return False
-        return bool(size * math.sqrt(_NUDGE_SCANS) > _NUDGE_SIGMAS * (offsets @ mean / size).std())
+        return bool(size * math.sqrt(_NUDGE_SCANS) > sigmas * (offsets @ mean / size).std())
 
 
 def _returns(view: View, beams: Indices, ranges: Array) -> Marks:
