@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,6 +26,10 @@ LDS_01 = ScannerModel(
 )
 NO_MOUNT = (0.0, 0.0, 0.0)
 KINDS = ("disc", "ellipse", "box", "polygon")
+ROOM = (
+    *(Box([x, 0.0], [0.1, 5.0]) for x in (-2.5, 2.5)),
+    *(Box([0.0, y], [5.0, 0.1]) for y in (-2.5, 2.5)),
+)
 BURGER_SPEED = 0.22  # m/s
 
 RECORDING = Path(__file__).resolve().parents[2] / "shared" / "data" / "lab_scans.npz"
@@ -41,11 +44,13 @@ def placed(scan: Scan, pose: Pose, mount: tuple[float, float, float] = NO_MOUNT)
 
 
 class Rig:
-    """A sensor behind a simulated LDS-01, of which any setting can be changed."""
+    """A sensor behind a simulated scanner."""
 
-    def __init__(self, disc: Ball, *, seed: int = 0, margin: float = 0.0, **changes: float) -> None:
+    def __init__(
+        self, disc: Ball, *, seed: int = 0, margin: float = 0.0, scanner: ScannerModel = LDS_01
+    ) -> None:
         self.sensor = ScanSensor(disc, margin)
-        self.scanner = Scanner(replace(LDS_01, **changes), NO_MOUNT, np.random.default_rng(seed))  # type: ignore[arg-type]
+        self.scanner = Scanner(scanner, NO_MOUNT, np.random.default_rng(seed))
         self.time = 0.0
 
     def sweep(self, pose: Pose, solids: Sequence[ConvexSet]) -> Sweep:
@@ -85,10 +90,8 @@ class Trial(NamedTuple):
 
 
 def sight_errors(position: Array, found: Array, exact: Array) -> tuple[float, float]:
-    ratio = complex(*(found - position)) / complex(*(exact - position))
-    return abs(math.degrees(np.angle(ratio))), math.dist(found, position) - math.dist(
-        exact, position
-    )
+    sight, true_sight = complex(*(found - position)), complex(*(exact - position))
+    return abs(math.degrees(np.angle(sight / true_sight))), abs(sight) - abs(true_sight)
 
 
 def trial(kind: str, distances: tuple[float, float], speed: float, seed: int) -> Trial:

@@ -8,7 +8,7 @@ import numpy as np
 
 from sdop_ros.sensing.model import Model, dots
 from sdop_ros.sensing.pieces import Piece
-from sdop_ros.sensing.view import Indices, Mask, View
+from sdop_ros.sensing.view import BLIND_RANGE, Indices, Mask, View
 
 _SIGMAS = 3.5
 _SLACK = 0.02  # m
@@ -16,8 +16,6 @@ _SLACK = 0.02  # m
 _SAME_SIDE = math.cos(math.radians(25.0))
 # It may not if its surface is turned away, to a cosine below this.
 _FACING = 0.25
-# Nearer than this, a scanner may give no return.
-_BLIND_RANGE = 0.25  # m
 # The object has moved if this share of the marks that should show are gone.
 _GONE_SHARE = 0.15
 
@@ -57,7 +55,7 @@ def compare(model: Model, view: View, pieces: Sequence[Piece]) -> Comparison:
     on_own = _flags(view, [piece.beams for piece in own])
     on_others = _flags(view, [piece.beams for piece in pieces]) & ~on_own
 
-    measurable = in_view & (distances > _BLIND_RANGE)
+    measurable = in_view & (distances > BLIND_RANGE)
     passed = measurable & np.isfinite(least) & (least > distances + allowed)
     # Seen from aside, a noisy mark may just stick out. Dropping those would shrink the object.
     passed &= due | (_SIGMAS**2 * marks.variances < (view.step * distances + _SLACK) ** 2)
@@ -84,7 +82,7 @@ def compare(model: Model, view: View, pieces: Sequence[Piece]) -> Comparison:
         refuted=passed | silent | foreign,
         moved=moved,
         unobstructed=unobstructed,
-        overgrown=float(overgrown / max(np.count_nonzero(due), 1)),
+        overgrown=int(overgrown) / max(int(due.sum()), 1),
     )
 
 
@@ -111,8 +109,11 @@ def _holding_marks(view: View, pieces: Sequence[Piece], marked: Indices) -> list
 
 def _parted_by_shadow(view: View, a: Piece, b: Piece) -> bool:
     last, first = min(a.beams[-1], b.beams[-1]), max(a.beams[0], b.beams[0])
-    between, farther = view.depths[last + 1 : first], max(view.depths[last], view.depths[first])
-    return len(between) > 1 and bool(farther < _BLIND_RANGE or (between < farther + _SLACK).all())
+    nearer, farther = sorted(view.depths[[last, first]])
+    between = view.depths[last + 1 : first]
+    if farther < BLIND_RANGE or not len(between):
+        return bool(farther < BLIND_RANGE)
+    return bool(between.min() < nearer - _SLACK and between.max() < farther + _SLACK)
 
 
 def _in_front(view: View, pieces: Sequence[Piece], hiding: Indices) -> list[Piece]:

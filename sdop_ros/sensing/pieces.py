@@ -65,7 +65,11 @@ def _convex_parts(view: View, stretches: Iterable[Indices], inside: Mask) -> Ite
     """Cut each stretch that reaches the disc at its deepest dent, again and again."""
     for beams in stretches:
         if inside[beams].any() and (cut := _deepest_dent(view, beams)) is not None:
-            yield from _convex_parts(view, (beams[:cut], beams[cut + 1 :]), inside)
+            # Noise can put the deepest return one beam out, so its likes go with it.
+            around = view.depths[beams[max(cut - 1, 0) : cut + 2]]
+            alike = np.abs(around - view.depths[beams[cut]]) < _SIGMAS * view.spread[beams[cut]]
+            parts = beams[: max(cut - alike[0], 0)], beams[cut + 1 + alike[-1] :]
+            yield from _convex_parts(view, filter(len, parts), inside)
         else:
             yield beams
 

@@ -10,6 +10,7 @@ NO_RETURNS = "the scan is empty: nothing is in range, or the scanner has failed"
 ALL_MINIMUM = "the scan is all at minimum range: the scanner is covered or has failed"
 REPEATS = "the scan repeats exactly: the scanner is frozen, or has no noise"
 FROZEN = "the scan is frozen: it stays the same while the robot moves"
+STUCK_CLOCK = "the scan is frozen: its time stamp does not advance"
 MALFORMED = "the scan is malformed: its angles or range limits make no sense"
 
 _ROUNDING = 1e-4  # m
@@ -27,6 +28,7 @@ class ScanHealth:
         """What is wrong with the latest scan, in words for the diagnostics."""
         self.blind = False
         """Whether the problem makes the scan unfit to use. An empty room is not unfit."""
+        self._time: float | None = None
         self._ranges = b""
         self._first_seen_from: Pose | None = None
         self._repeats = 0
@@ -35,8 +37,9 @@ class ScanHealth:
     def check(self, scan: Scan, pose: Pose) -> None:
         """Judge a scan that was taken at about `pose`."""
         self._count_repeats(scan, pose)
-        self.problem = self._problem(scan)
-        self.blind = self.problem in (NO_BEAMS, MALFORMED, ALL_MINIMUM, FROZEN)
+        self.problem = STUCK_CLOCK if scan.time == self._time else self._problem(scan)
+        self._time = scan.time
+        self.blind = self.problem in (NO_BEAMS, MALFORMED, ALL_MINIMUM, FROZEN, STUCK_CLOCK)
 
     def _count_repeats(self, scan: Scan, pose: Pose) -> None:
         ranges, before = scan.ranges.tobytes(), self._first_seen_from

@@ -13,7 +13,7 @@ from sdop_ros.sensing.pieces import Piece, find_pieces
 from sdop_ros.sensing.scan import Sweep
 from sdop_ros.sensing.sensor import Sensor
 from sdop_ros.sensing.tracker import Tracker
-from sdop_ros.sensing.view import RecentScans, View
+from sdop_ros.sensing.view import BLIND_RANGE, RecentScans, View
 
 NOT_SEEN = "the object has not been seen: steering by its disc"
 EMPTY_DISC = "the disc is in clear view and empty: check `near` and `within`"
@@ -32,7 +32,8 @@ class ScanSensor(Sensor):
         self._tracker: Tracker | None = None
         self._former: Tracker | None = None
         self._model: Model | None = None
-        self._region: ConvexSet = grow(disc, margin)
+        self._shape: ConvexSet = disc
+        self._region = grow(disc, margin)
         self._replicas: list[ConvexSet] = []
         self._asked: Array | None = None
         self._empty_scans = 0
@@ -49,14 +50,28 @@ class ScanSensor(Sensor):
             return
         pieces = find_pieces(view, self._disc, others)
         best = max((piece for piece in pieces if piece.merit), key=lambda p: p.merit, default=None)
-        empty = best is None and _in_clear_view(view, self._disc)
+        empty = best is None and self._has_clear_view(view)
         self._empty_scans = self._empty_scans + 1 if empty else 0
         if self._tracker is None or not self._tracker.follow(view, pieces):
             self._tracker = self._successor(view, pieces, best)
+        elif self._empty_scans >= _SCANS_TO_EMPTY and self._tracker.restless:
+            # It kept moving and now it is gone, so it was passing through.
+            self._tracker = None
         if self._tracker is None:
             self._adopt(None)
         elif model := self._tracker.model:
             self._adopt(model)
+
+    def _has_clear_view(self, view: View) -> bool:
+        """Whether nearly every beam toward the disc gets at least to its middle."""
+        if self.seen and self._shape.distance(view.origin) < BLIND_RANGE:
+            return False
+        offset = self._disc.center - view.origin
+        middles = view.directions @ offset
+        toward = norm(offset) ** 2 - np.maximum(middles, 0.0) ** 2 < self._disc.radius**2
+        reached = np.where(np.isfinite(view.depths), view.depths, view.reach)
+        clear = view.covered & (reached > middles)
+        return bool(toward.any() and clear[toward].mean() >= _CLEAR_SHARE)
 
     def _successor(self, view: View, pieces: Sequence[Piece], best: Piece | None) -> Tracker | None:
         """Go back to the object before, if it was only hidden, or else start afresh."""
@@ -72,10 +87,12 @@ class ScanSensor(Sensor):
         if model is self._model:
             return
         self._model, self._replicas, self.seen = model, [], model is not None
-        self._region = grow(model.seen_part() if model else self._disc, self._margin)
+        self._shape = model.seen_part() if model else self._disc
+        self._region = grow(self._shape, self._margin)
         self.resolution = 2.0 * standard_error(model) if model else 0.0
 
     def outline(self) -> Array | None:
+        """Of the region, margin and all."""
         return self._region.outline() if self.seen else None
 
     def angle_uncertainty(self, point: Array) -> float | None:
@@ -83,7 +100,7 @@ class ScanSensor(Sensor):
         if self._model is None:
             return None
         self._replicas = self._replicas or replicas(self._model)
-        sight = self._model.seen_part().project(point) - point
+        sight = self._shape.project(point) - point
         if norm(sight) == 0.0:
             return None
         sights = np.array([replica.project(point) - point for replica in self._replicas])
@@ -105,13 +122,3 @@ class ScanSensor(Sensor):
         if self._asked is not None and (angle := self.angle_uncertainty(self._asked)) is not None:
             values["angle uncertainty (deg)"] = f"{math.degrees(angle):.2f}"
         return Diagnosis(tuple(text for text, holds in warnings.items() if holds), values)
-
-
-def _in_clear_view(view: View, disc: Ball) -> bool:
-    """Whether nearly every beam toward the disc gets at least to its middle."""
-    offset = disc.center - view.origin
-    middles = view.directions @ offset
-    toward = norm(offset) ** 2 - np.maximum(middles, 0.0) ** 2 < disc.radius**2
-    reached = np.where(np.isfinite(view.depths), view.depths, view.reach)
-    clear = view.covered & (reached > middles)
-    return bool(toward.any() and clear[toward].mean() >= _CLEAR_SHARE)

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sdop_ros.geometry import Array, Ball, norm
+from sdop_ros.geometry import Array, Ball
 from sdop_ros.sensing.boundary import Boundary
 from sdop_ros.sensing.comparison import Comparison, compare
 from sdop_ros.sensing.marks import MarkMemory, Marks
 from sdop_ros.sensing.model import Model
+from sdop_ros.sensing.nudge import NudgeDetector
 from sdop_ros.sensing.pieces import Piece
 from sdop_ros.sensing.view import Indices, View
 
@@ -38,15 +39,6 @@ _DWARFS = 2.5
 # Shares of the object that lie behind its own surface.
 _PARTLY, _MOSTLY = 0.3, 0.6
 
-# A nudge is a steady offset of the returns from the model.
-_NUDGE = 0.015  # m
-_NUDGE_SCANS = 12
-_NUDGE_SIGMAS = 6.0
-# Less evidence will do once a part of the object is missing.
-_SUSPECT_SIGMAS = 3.0
-# Sliding along a flat face cannot be measured, so it is damped.
-_NUDGE_DAMPING = 0.05
-
 
 class Tracker:
     """All that is known of an object since it was found in its present place."""
@@ -57,9 +49,10 @@ class Tracker:
         self.is_wall = piece.is_wall
         self._merit, self._width = piece.merit, piece.width
         self._waiting: list[tuple[Array, Marks]] = []
+        self._losses: deque[bool] = deque(maxlen=_SCANS_TO_SETTLE)
         self._moved_scans = 0
         self._rival_since = math.inf
-        self._offsets: deque[Array] = deque(maxlen=_NUDGE_SCANS)
+        self._nudges = NudgeDetector()
         self.memory.add([(view.origin, _returns(view, piece.beams, view.depths[piece.beams]))])
         self._boundary = Boundary(self.memory.marks())
 
@@ -67,6 +60,15 @@ class Tracker:
     def model(self) -> Model | None:
         """None until the object has stayed put for long enough to be no passer-by."""
         return self._boundary.model if self.memory.scans >= _SCANS_TO_FIND else None
+
+    @property
+    def restless(self) -> bool:
+        """Whether parts of it kept vanishing while it was in sight, as a passer-by's do."""
+        return sum(self._losses) > len(self._losses) / 2
+
+    @property
+    def _settled(self) -> bool:
+        return self.memory.scans > _SCANS_TO_SETTLE
 
     @property
     def hidden(self) -> bool:
@@ -87,20 +89,21 @@ class Tracker:
             return False
         if self.in_sight:
             self.is_wall = any(piece.is_wall for piece in found.own)
+            self._losses.append(bool(found.refuted.any()))
             self._learn(view, found)
         if self.in_sight and found.unobstructed:
             self._merit += _BLEND * (sum(piece.merit for piece in found.own) - self._merit)
             self._width += _BLEND * (sum(piece.width for piece in found.own) - self._width)
-        return not self._nudged(_SUSPECT_SIGMAS if found.refuted.any() else _NUDGE_SIGMAS)
+        return not self._nudges.nudged
 
     def _patience(self, found: Comparison, pieces: Sequence[Piece]) -> float:
         """How long the view must stay like this for the object to be picked afresh."""
         rivals = [piece for piece in pieces if not any(piece is mine for mine in found.own)]
         if found.own:
-            edge = _DWARFS if self.memory.scans > _SCANS_TO_SETTLE else 1.0
+            edge = _DWARFS if self._settled else 1.0
             outdone = any(piece.merit > edge * self._merit for piece in rivals)
             if outdone or found.overgrown > _MOSTLY:
-                return _SHORT_PATIENCE if edge > 1.0 else 0.0
+                return _SHORT_PATIENCE if self._settled else 0.0
             return _PATIENCE if found.overgrown > _PARTLY else math.inf
         width = max((piece.width for piece in rivals), default=0.0) / self._width
         if width < 1.0 / _ALIKE:
@@ -116,23 +119,13 @@ class Tracker:
             return
         returns, familiar = _returns(view, beams[fit], ranges[fit]), found.familiar[fit]
         if (model := self.model) and familiar.any():
-            self._offsets.append(_offset(model.against(returns.only(familiar))))
+            self._nudges.add(model.against(returns.only(familiar)).misfit)
         self._waiting.append((view.origin, returns))
-        if self.memory.scans <= _SCANS_TO_SETTLE or len(self._waiting) >= _SCANS_PER_FIT:
+        if not self._settled or len(self._waiting) >= _SCANS_PER_FIT:
             self.memory.keep(~found.refuted)
             self.memory.add(self._waiting)
             self._boundary.update(self.memory.marks())
             self._waiting = []
-
-    def _nudged(self, sigmas: float) -> bool:
-        """A t-test from scan to scan, so that a jittery pose is not taken for a move."""
-        if len(self._offsets) < _NUDGE_SCANS:
-            return False
-        offsets = np.array(self._offsets)
-        mean = offsets.sum(axis=0) / _NUDGE_SCANS
-        if (size := norm(mean)) < _NUDGE:
-            return False
-        return bool(size * math.sqrt(_NUDGE_SCANS) > sigmas * (offsets @ mean / size).std())
 
 
 def _returns(view: View, beams: Indices, ranges: Array) -> Marks:
@@ -143,13 +136,3 @@ def _returns(view: View, beams: Indices, ranges: Array) -> Marks:
     return Marks(
         view.origin + ranges[:, None] * directions, directions, variances, view.step * depths
     )
-
-
-def _offset(model: Model) -> Array:
-    """The translation that would best bring a model onto its marks."""
-    normals, gaps, weights = model.misfit.normals, model.misfit.gaps, model.misfit.weights
-    weighted = normals.T * (weights / weights.sum())
-    offset: Array = np.linalg.solve(
-        weighted @ normals + _NUDGE_DAMPING * np.eye(2), weighted @ gaps
-    )
-    return offset

@@ -13,6 +13,9 @@ from sdop_ros.sensing.scan import Sweep
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
+BLIND_RANGE = 0.25  # m
+"""Nearer than this, a scanner may give no return."""
+
 _SCANS = 9
 # A scan from farther away than this share of the distance to the target shows another side.
 _SAME_PLACE = 0.25

@@ -26,10 +26,10 @@ class Scanner:
         return Scan(
             time=time,
             ranges=self._measured(self._true_ranges(base.compose(self._mount), solids)),
-            angle_min=self._first,
-            angle_increment=self._increment,
-            range_min=self.model.range_min,
-            range_max=self.model.range_max,
+            angle_min=_single(self._first),
+            angle_increment=_single(self._increment),
+            range_min=_single(self.model.range_min),
+            range_max=_single(self.model.range_max),
         )
 
     def _true_ranges(self, scanner: Pose, solids: Iterable[ConvexSet]) -> Array:
@@ -54,3 +54,8 @@ class Scanner:
             (ranges >= model.range_min) & (ranges <= model.range_max) & (luck < 1 - model.dropout)
         )
         return np.where(kept, ranges, 0.0).astype(np.float32).astype(np.float64)
+
+
+def _single(value: float) -> float:
+    """As a LaserScan carries it, so that a run over ROS sees the very same scan."""
+    return float(np.float32(value))
