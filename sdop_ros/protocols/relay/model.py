@@ -14,36 +14,66 @@ _TIE_WEIGHT = 1e-9
 _DEPTH_WORTH = 30.0
 # Large enough to make the enclosing ball's problem, which is linear in one unknown, quadratic.
 _FAR = 1e2
+# A step that leaves less than this share of the distance to a region is tried as ending inside.
+_CLOSING = 0.5
+_CLOSED = 0.01
 
 
 def meeting_point(patches: Patch, anchor: Array, inset: float) -> Array:
-    """Minimise Σ (sᵢ² + |Bᵢ(x − pᵢ)|²) + ε (|x − anchor|² + w² (inset − depth)²).
+    """Among the minima of the modelled cost, one near `anchor` and up to `inset` inside."""
+    patches = patches._replace(points=patches.points - anchor)
+    point, misses = _minimise(patches, inset)
+    # A bend is the curvature at a distance, and says nothing once that distance is closed. Left
+    # in, it would outweigh the tie-break and hold the point at the region's edge.
+    closing = misses < _CLOSING * patches.distance
+    if closing.any():
+        bend, distance = patches.bend * ~closing[:, None, None], patches.distance * ~closing
+        inner, misses = _minimise(patches._replace(bend=bend, distance=distance), inset)
+        if (misses < _CLOSED * patches.distance)[closing].all():
+            point = inner
+    return anchor + point
 
-    sᵢ is at least the height of x over each cut of robot i, plus a depth ≥ 0. So the sum models
-    f, and only among its minima does the rest choose: `inset` inside, and near the anchor.
+
+def _minimise(patches: Patch, inset: float) -> tuple[Array, Array]:
+    """Minimise Σ (sᵢ² + |Bᵢ(x − pᵢ)|²) + ε (|x|² + w² (inset − depth)²), and give x and s.
+
+    sᵢ is at least the height of x over each cut of robot i, so the sum models f. The rest only
+    chooses among its minima: a depth ≥ 0 lifts the cuts that bound them.
     """
     robots, _, dimension = patches.points.shape
-    points = patches.points - anchor
-    free, stretch = _without_cuts(patches.bend, points[:, 0])
+    free, stretch = _without_cuts(patches.bend, patches.points[:, 0])
     owners, slots = np.nonzero(patches.normals.any(axis=2))
     normals = patches.normals[owners, slots]
-    heights = ((free - points[owners, slots]) * normals).sum(axis=1)
+    heights = ((free - patches.points[owners, slots]) * normals).sum(axis=1)
+    lifts = _lifts(patches, inset)[owners, slots]
 
     # The unknowns are x, the depth given up, and s, scaled so that the cost is their square.
     shared = dimension + 1
     per_depth = 1.0 / (_DEPTH_WORTH * _TIE_WEIGHT**0.5)
     system = np.zeros((len(owners) + 1, shared + robots))
     system[:-1, :dimension] = -normals @ stretch
-    system[:-1, dimension], system[-1, dimension] = per_depth, -per_depth
+    system[:-1, dimension], system[-1, dimension] = lifts * (per_depth / inset), -per_depth
     system[np.arange(len(owners)), shared + owners] = 1.0
-    bounds = np.append(heights + inset, -inset)
-    solution, binding = _shortest(system, bounds, scale=max(norm(bounds), inset))
+    bounds = np.append(heights + lifts, -inset)
+    solution, binding = _shortest(system, bounds, scale=norm(bounds))
 
     # Dividing by ε has cost x half its digits. The binding cuts give them back.
     shortfall = bounds[binding] - system[binding] @ solution
     mend = np.linalg.lstsq(system[binding, :shared], shortfall, rcond=_TIE_WEIGHT**0.5)[0]
-    point: Array = anchor + free + stretch @ (solution[:dimension] + mend[:dimension])
-    return point
+    return free + stretch @ (solution[:dimension] + mend[:dimension]), solution[shared:]
+
+
+def _lifts(patches: Patch, inset: float) -> Array:
+    """How far to raise each cut for it to bind `inset` within the optimal set.
+
+    That set is ∩ (Xᵢ + rᵢ) (Theorem 6.2). Around a robot's region, it is the inset. Outside, it is
+    nothing for the face that x is over, and enough for the others to mark where that face ends.
+    """
+    distance = patches.distance[:, None]
+    facing = patches.normals[:, :1] * (distance[:, :, None] > 0.0)
+    turns = ((patches.normals - facing) ** 2).sum(axis=2)
+    lifts: Array = inset * np.sqrt(turns) + distance * turns / 2.0
+    return lifts
 
 
 def enclosing_center(points: Array) -> Array:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdop_ros.geometry import Array
+from sdop_ros.geometry import Array, norm
 
 COUNT, LIVE, PARKED = range(3)
 """The first columns: the author's step count, 0 in a blank row, and two flags."""
@@ -25,25 +25,28 @@ class Patch(NamedTuple):
     normals: Array
     bend: Array
     """B, such that |B (x − points[0])|² is what curvature adds to the squared distance."""
+    distance: Array
+    """From points[0] to where it was seen from, or 0 if that was inside the region."""
 
     @classmethod
     def blank(cls, dimension: int) -> "Patch":
         # A corner takes as many cuts as there are dimensions, and one more is the newest.
         cuts = np.zeros((dimension + 1, dimension))
-        return cls(cuts, cuts, np.zeros((dimension - 1, dimension)))
+        return cls(cuts, cuts, np.zeros((dimension - 1, dimension)), np.zeros(()))
 
     def heights(self, point: Array) -> Array:
         """How far `point` is beyond each cut; −inf for an unused one."""
         heights = ((point - self.points) * self.normals).sum(axis=-1)
         return np.where(self.normals.any(axis=-1), heights, -np.inf)
 
-    def residual(self, point: Array) -> Array:
-        """The patch's guess at x − P(x), which is half the gradient of its model."""
-        heights = ((point - self.points) * self.normals).sum(axis=1)
-        highest = heights.argmax()
-        bent = (self.bend @ (point - self.points[0])) @ self.bend
-        residual: Array = max(heights[highest], 0.0) * self.normals[highest] + bent
-        return residual
+    def misfit(self, x: Array, nearest: Array) -> float:
+        """How far the model's gradient at x may be from the true one, given x's projection."""
+        heights = ((x - self.points) * self.normals).sum(axis=1)
+        if not self.distance:
+            return norm(x - nearest) + max(float(heights.max()), 0.0)
+        guess = max(heights[0], 0.0) * self.normals[0]
+        slide = self.bend @ (x - self.points[0])
+        return norm(x - nearest - guess) + norm(slide) + float(heights.max() - heights[0])
 
 
 class Layout:
@@ -59,6 +62,7 @@ class Layout:
         """The columns that the meeting point depends on."""
         self._most = np.full(self.width, _MAX_UNIT)
         self._most[self.estimate.start : self._parts[0].stop] = _MAX_COORDINATE
+        self._most[self._parts[-1]] = _MAX_COORDINATE
         self._least = -self._most
         self._least[: PARKED + 1], self._most[COUNT] = 0.0, _MAX_COUNT
 

@@ -8,12 +8,13 @@ import numpy as np
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, norm
 from sdop_ros.protocols.protocol import Protocol, ProtocolSetup
-from sdop_ros.protocols.relay import sighting, survey
+from sdop_ros.protocols.relay import sighting
 from sdop_ros.protocols.relay.ledger import Ledger
 from sdop_ros.protocols.relay.model import enclosing_center, meeting_point
 from sdop_ros.protocols.relay.record import COUNT, PARKED, Layout, Patch
+from sdop_ros.protocols.relay.survey import Projector, Survey
 
-_PRECISION = 1e-9  # m
+_PRECISION = 1e-8  # m
 _ROUNDING = 1e-14
 # A longer gap between steps is a pause, in which the others could not be heard.
 _LONGEST_STEP = 4.0  # periods
@@ -114,7 +115,7 @@ class RelayProtocol(Protocol):
     def _survey(self, now: float, t: float) -> bool:
         """Make the patch true at the estimate, and return whether it nearly was."""
         sensor, x, patch = self.setup.sensor, self.estimate, self._patch
-        project: survey.Projector = lambda point: sensor.project(point, t)  # noqa: E731
+        project: Projector = lambda point: sensor.project(point, t)  # noqa: E731
         noise = max(sensor.resolution, _PRECISION, _ROUNDING * norm(x))
         moved = self._surveyed is None or norm(x - self._surveyed[1]) > noise
         if sensor.oblique:
@@ -127,14 +128,13 @@ class RelayProtocol(Protocol):
         self._surveyed = now, x
         self.projection = project(x)
         self._rechecks += 1
-        patch = survey.rechecked(patch, project, self._rechecks % len(patch.points), noise)
-        patch = survey.revised(patch, project, x, self.projection, noise)
+        survey = Survey(project=project, noise=noise, inset=self._inset)
+        patch = survey.rechecked(patch, self._rechecks % len(patch.points))
+        patch = survey.revised(patch, x, self.projection)
         if moved and norm(x - self.projection) <= noise:
-            patch = survey.fenced(patch, project, x, self._inset, noise)
+            patch = survey.fenced(patch, x)
         before, self._patch = self._patch, patch
-        return (
-            patch is before or norm(before.residual(x) - patch.residual(x)) <= self.setup.tolerance
-        )
+        return patch is before or before.misfit(x, self.projection) <= self.setup.tolerance
 
     def _is_parked(self) -> bool:
         near = norm(self._position - self.estimate) <= self.setup.tolerance
