@@ -1,11 +1,10 @@
 """The small problem that every robot solves. The same records give the same answer."""
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.optimize import nnls
 
-from sdop_ros.geometry import Array, norm
+from sdop_ros.geometry import Array
 from sdop_ros.protocols.relay.record import Patch
+from sdop_ros.protocols.relay.shortest import shortest
 
 # The tie-break's weight beside the cost. It shifts a unique optimum by about this share of the
 # way to the anchor, and a smaller one would drown in rounding.
@@ -25,7 +24,7 @@ def meeting_point(patches: Patch, anchor: Array, inset: float) -> Array:
     point, misses = _minimise(patches, inset)
     # A bend is the curvature at a distance, and says nothing once that distance is closed. Left
     # in, it would outweigh the tie-break and hold the point at the region's edge.
-    closing = misses < _CLOSING * patches.distance
+    closing = (misses < _CLOSING * patches.distance) & (patches.distance > _CLOSED * inset)
     if closing.any():
         bend, distance = patches.bend * ~closing[:, None, None], patches.distance * ~closing
         inner, misses = _minimise(patches._replace(bend=bend, distance=distance), inset)
@@ -55,7 +54,7 @@ def _minimise(patches: Patch, inset: float) -> tuple[Array, Array]:
     system[:-1, dimension], system[-1, dimension] = lifts * (per_depth / inset), -per_depth
     system[np.arange(len(owners)), shared + owners] = 1.0
     bounds = np.append(heights + lifts, -inset)
-    solution, binding = _shortest(system, bounds, scale=norm(bounds))
+    solution, binding = shortest(system, bounds)
 
     # Dividing by ε has cost x half its digits. The binding cuts give them back.
     shortfall = bounds[binding] - system[binding] @ solution
@@ -85,7 +84,7 @@ def enclosing_center(points: Array) -> Array:
     # Minimise |x|² + u with u ≥ |p|² − 2 p·x, where (F + u / 2F)² stands in for F² + u.
     unit = (points - mean) / spread
     system = np.column_stack([2.0 * unit, np.full(len(unit), 2.0 * _FAR)])
-    solution, _ = _shortest(system, (unit**2).sum(axis=1) + 2.0 * _FAR**2, scale=_FAR)
+    solution, _ = shortest(system, (unit**2).sum(axis=1) + 2.0 * _FAR**2)
     center: Array = mean + spread * solution[:-1]
     return center
 
@@ -96,16 +95,3 @@ def _without_cuts(bends: Array, centers: Array) -> tuple[Array, Array]:
     stiffness, axes = np.linalg.eigh(rows.T @ rows)
     stretch = axes / np.sqrt(np.maximum(stiffness, 0.0) + _TIE_WEIGHT)
     return stretch @ ((rows @ stretch).T @ (bends @ centers[:, :, None]).ravel()), stretch
-
-
-def _shortest(system: Array, bounds: Array, *, scale: float) -> tuple[Array, NDArray[np.bool_]]:
-    """The shortest z with system·z ≥ bounds, and the rows that bind. `scale` is about |z|.
-
-    This is Lawson and Hanson's reduction of a least-distance problem to nnls.
-    """
-    columns = np.vstack([system.T, bounds / scale])
-    target = np.zeros(len(columns))
-    target[-1] = 1.0
-    weights, _ = nnls(columns, target, maxiter=100 * len(bounds))
-    miss = columns @ weights - target
-    return miss[:-1] * (-scale / miss[-1]), weights > 0.0

@@ -34,6 +34,11 @@ class Patch(NamedTuple):
         cuts = np.zeros((dimension + 1, dimension))
         return cls(cuts, cuts, np.zeros((dimension - 1, dimension)), np.zeros(()))
 
+    @property
+    def flats(self) -> int:
+        """In how many directions the boundary is flat."""
+        return int((~self.bend.any(axis=1)).sum())
+
     def heights(self, point: Array) -> Array:
         """How far `point` is beyond each cut; −inf for an unused one."""
         heights = ((point - self.points) * self.normals).sum(axis=-1)

@@ -1,26 +1,21 @@
 """One robot's share of the relay protocol. docs/relay.md explains the method."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 
 import numpy as np
 
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, norm
 from sdop_ros.protocols.protocol import Protocol, ProtocolSetup
-from sdop_ros.protocols.relay import sighting
 from sdop_ros.protocols.relay.ledger import Ledger
 from sdop_ros.protocols.relay.model import enclosing_center, meeting_point
-from sdop_ros.protocols.relay.record import COUNT, PARKED, Layout, Patch
-from sdop_ros.protocols.relay.survey import Projector, Survey
+from sdop_ros.protocols.relay.record import COUNT, PARKED, Layout
+from sdop_ros.protocols.relay.surveyor import Surveyor
 
-_PRECISION = 1e-8  # m
-_ROUNDING = 1e-14
 # A longer gap between steps is a pause, in which the others could not be heard.
 _LONGEST_STEP = 4.0  # periods
 # A robot whose first step comes later than this is joining a fleet that is under way.
 _LATE = 2.0  # s
-_OBLIQUE_RECHECK = 1.0  # s
 
 
 class RelayProtocol(Protocol):
@@ -37,12 +32,10 @@ class RelayProtocol(Protocol):
         self._inset = setup.tolerance + setup.room
         self._count = 0.0
         self._home = self._position = self._anchor = setup.position
-        self._patch = Patch.blank(dimension)
+        self._surveyor = Surveyor(setup, self._inset)
         self._stepped_at: float | None = None
         self._joining = False
         self._homes = self._models = b""
-        self._surveyed: tuple[float, Array] | None = None
-        self._rechecks = 0
 
     def message(self, now: float, position: Array) -> Array:
         self._position = position
@@ -66,12 +59,10 @@ class RelayProtocol(Protocol):
         self._joining &= len(self._ledger.live) <= 1 and bool(self._ledger.awaited())
         if self._count and not self._joining:
             self._solve()
-        settled = self._survey(now, t)
+        misfit = self._surveyor.update(now, t, self.estimate)
+        self.projection = self._surveyor.projection
         self._count += 1.0
-        parked = settled and self._is_parked()
-        self._ledger.write(
-            self._layout.row(self._count, parked, self.estimate, self._home, self._patch)
-        )
+        self._write(parked=misfit <= self.setup.tolerance and self._is_parked())
 
     @property
     def arrived(self) -> bool:
@@ -98,10 +89,13 @@ class RelayProtocol(Protocol):
     def _resume(self, row: Array) -> None:
         """Carry on from a record written before a restart, so that the others notice no change."""
         self._count, self._home = float(row[COUNT]), row[self._layout.home]
-        self._patch, self._surveyed = self._layout.patch(row), None
-        self._ledger.write(
-            self._layout.row(self._count, False, self.estimate, self._home, self._patch)
-        )
+        self.estimate = row[self._layout.estimate]
+        self._surveyor.resume(self._layout.patch(row))
+        self._write(parked=False)
+
+    def _write(self, *, parked: bool) -> None:
+        patch = self._surveyor.patch
+        self._ledger.write(self._layout.row(self._count, parked, self.estimate, self._home, patch))
 
     def _solve(self) -> None:
         # A dropped robot's home still counts, so that its going moves nobody without need.
@@ -111,30 +105,6 @@ class RelayProtocol(Protocol):
         if self._models != (key := live[:, self._layout.model].tobytes()):
             self._models = key
             self.estimate = meeting_point(self._layout.patch(live), self._anchor, self._inset)
-
-    def _survey(self, now: float, t: float) -> bool:
-        """Make the patch true at the estimate, and return whether it nearly was."""
-        sensor, x, patch = self.setup.sensor, self.estimate, self._patch
-        project: Projector = lambda point: sensor.project(point, t)  # noqa: E731
-        noise = max(sensor.resolution, _PRECISION, _ROUNDING * norm(x))
-        moved = self._surveyed is None or norm(x - self._surveyed[1]) > noise
-        if sensor.oblique:
-            if self._surveyed and not moved and now - self._surveyed[0] < _OBLIQUE_RECHECK:
-                return True
-            project, noise = (
-                partial(sighting.nearest_point, project),
-                max(noise, sighting.PRECISION),
-            )
-        self._surveyed = now, x
-        self.projection = project(x)
-        self._rechecks += 1
-        survey = Survey(project=project, noise=noise, inset=self._inset)
-        patch = survey.rechecked(patch, self._rechecks % len(patch.points))
-        patch = survey.revised(patch, x, self.projection)
-        if moved and norm(x - self.projection) <= noise:
-            patch = survey.fenced(patch, x)
-        before, self._patch = self._patch, patch
-        return patch is before or before.misfit(x, self.projection) <= self.setup.tolerance
 
     def _is_parked(self) -> bool:
         near = norm(self._position - self.estimate) <= self.setup.tolerance

@@ -1,15 +1,12 @@
 """Keeping a robot's patch true to its region, by asking its sensor."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
 from sdop_ros.geometry import Array, norm
 from sdop_ros.protocols.relay.record import Patch
-
-Projector: TypeAlias = Callable[[Array], Array]
+from sdop_ros.protocols.relay.sighting import Projector
 
 # An older cut whose height is within this share of the newest's only repeats the bend.
 _SAME_HEIGHT = 1e-2
@@ -31,6 +28,7 @@ class Survey:
     """The least difference, in metres, that is worth telling."""
     inset: float
     """How far the estimate keeps from the edge of the optimal set, where there is room."""
+    least_stiffness: float = 0.0
 
     def revised(self, patch: Patch, x: Array, nearest: Array) -> Patch:
         """A patch whose model has the true gradient at x, whose projection is `nearest`."""
@@ -87,7 +85,9 @@ class Survey:
         follows = np.reshape(slides, tangents.shape) @ tangents.T / (2.0 * chord)
         shares, axes = np.linalg.eigh((follows + follows.T) / 2.0)
         flat = shares > 1.0 - max(_FLAT, _ROUNDING * norm(x) / chord)
-        return np.where(flat, 0.0, np.minimum(1.0 - shares, 1.0)), axes.T @ tangents
+        return np.clip(
+            np.where(flat, 0.0, 1.0 - shares), self.least_stiffness, 1.0
+        ), axes.T @ tangents
 
     def _with_edges(self, patch: Patch, x: Array, flat_ways: Array) -> Patch:
         """Add cuts where a flat face ends close by. Nothing else keeps the tie-break on it."""
