@@ -1,9 +1,7 @@
-"""Convex hulls of points."""
+"""Convex hulls of points. scipy is imported where it is used, to keep most agents small."""
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import nnls
-from scipy.spatial import ConvexHull
 
 from sdop_ros.geometry.convex import ConvexSet
 from sdop_ros.geometry.rays import enter_halfspaces
@@ -23,6 +21,8 @@ class Polytope(ConvexSet):
         dimension = self.vertices.shape[1]
         spread = self.vertices - self.vertices[0]
         if dimension in _FACED_DIMENSIONS and np.linalg.matrix_rank(spread, _FLAT) == dimension:
+            from scipy.spatial import ConvexHull
+
             hull = ConvexHull(self.vertices)
             self.vertices = self.vertices[hull.vertices]
             self._faces = hull.equations[:, :-1], -hull.equations[:, -1]
@@ -54,6 +54,8 @@ class Polytope(ConvexSet):
 
     def _project_onto_hull(self, point: Array) -> Array:
         """Minimise |Σ wᵢ(vᵢ − p)|² + (Σ wᵢ − 1)² over w ≥ 0; w / Σ w weighs the nearest point."""
+        from scipy.optimize import nnls
+
         scale = norm(point - self.center) + self.reach or 1.0
         system = np.vstack([(self.vertices - point).T / scale, np.ones(len(self.vertices))])
         weights, _ = nnls(system, np.eye(len(system))[-1], maxiter=100 * len(self.vertices))

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from sdop_ros.geometry import Array
 from sdop_ros.network.links import Links, arcs_of, links_from, ujsc_phases
@@ -119,6 +118,8 @@ class ProximityGraph(Graph):
         self.reach = reach
 
     def links(self, phase: int, positions: Mapping[str, Array]) -> Links:
+        from scipy.spatial import KDTree
+
         placed = list(positions)
         pairs = KDTree(list(positions.values())).query_pairs(self.reach) if placed else ()
         return links_from(self.names, [(placed[a], placed[b]) for a, b in pairs], directed=False)

@@ -3,9 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
-
 Arc: TypeAlias = tuple[str, str]
 """(a, b): b hears a."""
 
@@ -30,6 +27,10 @@ def arcs_of(*phases: Links) -> set[Arc]:
 
 def strong_components(names: Sequence[str], arcs: set[Arc]) -> list[list[str]]:
     """The groups within which every robot's word can reach every other."""
+    # Here, so that an agent that never asks is spared scipy's 40 MB.
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
     index = {name: i for i, name in enumerate(names)}
     ends = [index[a] for a, _ in arcs], [index[b] for _, b in arcs]
     adjacency = coo_matrix(([1] * len(arcs), ends), shape=(len(names), len(names)))

@@ -2,8 +2,6 @@
 
 import math
 
-from scipy.spatial import QhullError
-
 from sdop_ros.geometry import Array, Ball, Box, ConvexSet, Ellipsoid, Polytope, norm, vector
 from sdop_ros.protocols import Schedule
 from sdop_ros.scenario.limits import MIN_POSITIVE
@@ -59,7 +57,7 @@ def _read_polytope(vertices: Node, dimension: int, warnings: list[str]) -> Polyt
     points = [read_point(vertex, dimension) for vertex in vertices]
     try:
         polytope = Polytope(points)
-    except QhullError:
+    except RuntimeError:  # Qhull's errors are these.
         vertices.fail("are too nearly flat for their size to have a hull. Thicken the shape.")
     for vertex, point in zip(vertices, points, strict=True):
         if polytope.depth(point) > _ON_A_FACE * (polytope.reach + norm(point)):
