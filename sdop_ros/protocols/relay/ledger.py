@@ -26,7 +26,8 @@ class Ledger:
         rows = self.rows.copy()
         counts = rows[:, COUNT]
         for message in messages:
-            np.copyto(rows, message, where=(message[:, COUNT] > counts)[:, None])
+            newer = (message[:, COUNT] > counts).nonzero()[0]
+            rows[newer] = message.take(newer, axis=0)
         news = (counts > self.rows[:, COUNT]) & (rows[:, LIVE] > 0.0)
         news[self._own] = True
         self._silence = np.where(news, 0.0, self._silence + elapsed)

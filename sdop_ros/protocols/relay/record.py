@@ -72,7 +72,7 @@ class Layout:
         self._least[: PARKED + 1], self._most[COUNT] = 0.0, _MAX_COUNT
 
     def row(self, count: float, parked: bool, estimate: Array, home: Array, patch: Patch) -> Array:
-        return np.concatenate([(count, 1.0, parked), estimate, home, *map(np.ravel, patch)])
+        return np.concatenate([(count, 1.0, parked), estimate, home, *(p.ravel() for p in patch)])
 
     def patch(self, rows: Array) -> Patch:
         """The patch in one row, or the stack of those in several."""

@@ -9,7 +9,7 @@ from sdop_ros.geometry import Array, norm
 from sdop_ros.protocols.protocol import Protocol, ProtocolSetup
 from sdop_ros.protocols.relay.ledger import Ledger
 from sdop_ros.protocols.relay.model import enclosing_center, meeting_point
-from sdop_ros.protocols.relay.record import COUNT, PARKED, Layout
+from sdop_ros.protocols.relay.record import COUNT, LIVE, PARKED, Layout
 from sdop_ros.protocols.relay.surveyor import Surveyor
 
 # A longer gap between steps is a pause, in which the others could not be heard.
@@ -56,7 +56,8 @@ class RelayProtocol(Protocol):
         if self._ledger.own[COUNT] != self._count:
             self._resume(self._ledger.own)
         # Alone, it would leave a fleet that may be parked and make for its own region.
-        self._joining &= len(self._ledger.live) <= 1 and bool(self._ledger.awaited())
+        if self._joining:
+            self._joining = len(self._ledger.live) <= 1 and bool(self._ledger.awaited())
         if self._count and not self._joining:
             self._solve()
         misfit = self._surveyor.update(now, t, self.estimate)
@@ -98,13 +99,16 @@ class RelayProtocol(Protocol):
         self._ledger.write(self._layout.row(self._count, parked, self.estimate, self._home, patch))
 
     def _solve(self) -> None:
+        rows = self._ledger.rows
+        models = rows[:, self._layout.model].tobytes() + rows[:, LIVE].tobytes()
+        if self._models == models:
+            return
         # A dropped robot's home still counts, so that its going moves nobody without need.
-        homes, live = self._ledger.known[:, self._layout.home], self._ledger.live
+        homes = self._ledger.known[:, self._layout.home]
         if self._homes != (key := homes.tobytes()):
-            self._homes, self._models, self._anchor = key, b"", enclosing_center(homes)
-        if self._models != (key := live[:, self._layout.model].tobytes()):
-            self._models = key
-            self.estimate = meeting_point(self._layout.patch(live), self._anchor, self._inset)
+            self._homes, self._anchor = key, enclosing_center(homes)
+        self._models, patches = models, self._layout.patch(self._ledger.live)
+        self.estimate = meeting_point(patches, self._anchor, self._inset)
 
     def _is_parked(self) -> bool:
         near = norm(self._position - self.estimate) <= self.setup.tolerance

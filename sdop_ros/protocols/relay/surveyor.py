@@ -10,6 +10,8 @@ from sdop_ros.protocols.relay.survey import Survey
 
 _PRECISION = 1e-8  # m
 _ROUNDING = 1e-14
+# How often to look for a region that has moved, while the estimate stands still.
+_RECHECK = 0.2  # s
 _OBLIQUE_RECHECK = 1.0  # s
 # A robot whose face the estimate has left this often, without a rest, keeps a slight bend. That
 # outweighs the tie-break, which is then throwing the estimate off an optimal set too small for it.
@@ -30,14 +32,22 @@ class Surveyor:
 
     def update(self, now: float, t: float, x: Array) -> float:
         """Make `patch` true at x, and return how far off it was."""
+        sensor = self._setup.sensor
+        precision = sighting.PRECISION if sensor.oblique else _PRECISION
+        noise = max(sensor.resolution, precision, _ROUNDING * norm(x))
+        moved = self._surveyed is None or norm(x - self._surveyed) > noise
+        due = now - self._rechecked_at >= (_OBLIQUE_RECHECK if sensor.oblique else _RECHECK)
+        if not moved and not due:
+            return 0.0
         self._t = t
-        survey = self._survey(x)
-        moved = self._surveyed is None or norm(x - self._surveyed) > survey.noise
+        survey = Survey(
+            project=self._sighting.project if sensor.oblique else self._look,
+            noise=noise,
+            inset=self._inset,
+            least_stiffness=_HOLDING_STIFFNESS if self._slips > _PATIENCE else 0.0,
+        )
         before = patch = self.patch
-        if self._setup.sensor.oblique and now - self._rechecked_at < _OBLIQUE_RECHECK:
-            if not moved:
-                return 0.0
-        else:
+        if due:
             self._rechecked_at, self._rechecks = now, self._rechecks + 1
             self._sighting.recheck()
             patch = survey.rechecked(patch, self._rechecks % len(patch.points))
@@ -59,13 +69,3 @@ class Surveyor:
 
     def _look(self, point: Array) -> Array:
         return self._setup.sensor.project(point, self._t)
-
-    def _survey(self, x: Array) -> Survey:
-        sensor = self._setup.sensor
-        precision = sighting.PRECISION if sensor.oblique else _PRECISION
-        return Survey(
-            project=self._sighting.project if sensor.oblique else self._look,
-            noise=max(sensor.resolution, precision, _ROUNDING * norm(x)),
-            inset=self._inset,
-            least_stiffness=_HOLDING_STIFFNESS if self._slips > _PATIENCE else 0.0,
-        )
