@@ -99,7 +99,7 @@ def peak_megabytes(process: Path) -> float:
 
 
 def print_large_fleets() -> None:
-    print("| Protocol | Graph | `--speed 1`: × real time | Cores used | `--speed max`: × real time |")
+    print("| Protocol | Graph | Speed at `--speed 1` | Cores used | Speed at `--speed max` |")
     print("|---|---|---|---|---|")
     for protocol in ("projection", "relay"):
         for graph in ("ring", "random", "complete"):
