@@ -36,8 +36,11 @@ _OWN: Declarations = {
     "headless": ("false", "Run without Gazebo's window."),
     "render_engine": (RENDER_ENGINES[0], "ogre2, or ogre for older and virtual graphics."),
     "speed": ("1", "Times real time, at most. Lower it if the nodes cannot keep up."),
+    # Launch reads this itself. Its own 5 s could kill Gazebo's command while that is still ending
+    # the window and the server, which would then run on.
+    "sigterm_timeout": ("20", "Seconds that each process has to end before it is forced to."),
 }
-# Fortress reads the second of each pair, and later releases the first.
+# Fortress reads IGN_ variables, and later releases GZ_ ones.
 _VARIABLE_PREFIXES = ("GZ", "IGN")
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from sdop_ros.bringup.gazebo.folder import export
 from sdop_ros.bringup.gazebo.releases import installed_release
-from sdop_ros.geometry import Ball, Pose, vector
+from sdop_ros.geometry import Ball, Pose, norm, rotate, vector
 from support.gazebo import menagerie, needs_gazebo, private_node, spin_until
 
 pytestmark = [needs_gazebo, pytest.mark.ros]
@@ -45,12 +45,12 @@ class Rig:
         pose, stamp = self.odometry[name].pose.pose, self.odometry[name].header.stamp
         return seconds(stamp), from_pose(pose.position, pose.orientation, 2)
 
-    def hold(self, x, y, turn, duration):
+    def hold(self, x, y, turn, duration, only=""):
         """Repeat a command for some simulated time."""
         end = max(self.state(name)[0] for name in self.odometry) + duration
 
         def is_over():
-            for drive in self._drives:
+            for drive in (d for d in self._drives if d.topic_name.startswith(f"/{only}")):
                 message = drive.msg_type()
                 twist = getattr(message, "twist", message)
                 twist.linear.x, twist.linear.y, twist.angular.z = x, y, turn
@@ -119,3 +119,15 @@ def test_each_base_follows_a_command_as_far_as_it_can(rig, command):
         possible = (max(x, -math.inf if base.reverse else 0), y * (base.type == "holonomic"), turn)
         measured = np.array([*moved.position, moved.yaw]) / (end - start)
         np.testing.assert_allclose(measured, possible, atol=0.01, err_msg=robot.name)
+
+
+@pytest.mark.parametrize("obstacle", SCENARIO.obstacles[:2], ids=["ellipse", "triangle"])
+def test_a_mesh_stops_a_robot(rig, obstacle):
+    radius, gaps = SCENARIO.robot("omni").config.base.radius, []
+    while len(gaps) < 100 and sum(gap < 0.01 for gap in gaps) < 5:
+        position, yaw = rig.state("omni")[1]
+        toward = obstacle.center - position
+        rig.hold(*rotate(0.5 * toward / norm(toward), -yaw).tolist(), 0.0, 0.2, only="omni")
+        gaps.append(obstacle.distance(rig.state("omni")[1].position) - radius)
+    rig.hold(0.0, 0.0, 0.0, duration=0.2)
+    assert min(gaps) == pytest.approx(0.0, abs=0.01)
