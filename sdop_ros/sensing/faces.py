@@ -5,9 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from sdop_ros.geometry import Array, ConvexSet, Polytope
+from sdop_ros.geometry import Array, ConvexSet
 from sdop_ros.sensing.marks import Marks
 from sdop_ros.sensing.model import Misfit, Model, dots, normal_variances, parameter_price, prices
+from sdop_ros.sensing.polygon import Polygon
 
 # A real wall reads wavy, and is still flat. A lone face may stray by this share of its length.
 _WAVINESS = 0.01
@@ -96,7 +97,7 @@ class Faces(Model):
                 ends = [(along - spacing / 2.0).min(), (along + spacing / 2.0).max()]
                 sides.append((face, ends, _BEAMS_TO_CORNER * spacing.max()))
         if not sides:
-            return Polytope(self.marks.points)
+            return Polygon(self.marks.points)
         for (a, a_ends, a_reach), (b, b_ends, b_reach) in pairwise([*sides, sides[0]]):
             turn = self._angles[b] - self._angles[a]
             if (sine := math.sin(turn)) > 1e-6:
@@ -104,7 +105,7 @@ class Faces(Model):
                 on_b = (self._offsets[b] * math.cos(turn) - self._offsets[a]) / sine
                 if on_a - a_ends[1] < a_reach and b_ends[0] - on_b < b_reach:
                     a_ends[1], b_ends[0] = on_a, on_b
-        return Polytope(
+        return Polygon(
             [
                 self._offsets[face] * self._normals[face] + end * self._tangents[face]
                 for face, ends, _ in sides

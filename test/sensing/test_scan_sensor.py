@@ -213,6 +213,12 @@ def test_project_is_a_projection_onto_a_convex_set(shape, margin):
         assert ((nearest - foot) @ (point - foot)).max() < 1e-9
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_post_that_few_beams_meet_is_found(seed):
+    post = Ball([0, 0], 0.08)
+    assert miss(after(5, post, seed=seed), post) < 0.02
+
+
 def test_a_jittery_pose_is_not_taken_for_a_move():
     rig, rng = after(5, ROUND), np.random.default_rng(0)
     rig.look(5, Pose(-HERE.position), [ROUND])
