@@ -1,7 +1,8 @@
 """Driving a robot with a body: to its slot, around things, and then not at all."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -11,10 +12,9 @@ from sdop_ros.motion.base import Command
 from sdop_ros.motion.beacon import HALTED, Beacon
 from sdop_ros.motion.driver import Driver, DriverSetup, Place
 from sdop_ros.motion.floor import Clutter
+from sdop_ros.motion.navigator import Navigator
 from sdop_ros.motion.party import Party
-from sdop_ros.motion.router import Router
 from sdop_ros.motion.smoother import Smoother
-from sdop_ros.motion.stall import Stall
 from sdop_ros.motion.standstill import Standstill
 from sdop_ros.motion.steering import Steering
 from sdop_ros.motion.surroundings import Surroundings
@@ -27,11 +27,11 @@ TOUCHING = "something is too close for the scanner to measure, so it stands stil
 _LISTEN_FIRST = 0.5  # s
 _LISTEN_PERIODS = 5
 _SURVEY_EVERY = 0.5  # s
-_SURVEY_BEYOND = 1.0  # m
+_SURVEY_BEYOND = 0.8  # m
 
 
 class BodyDriver(Driver):
-    """Each period: the party gives a slot, the router a way there, and the steering a command."""
+    """Each period: the party gives a slot, the navigator a way there, and the steering a command."""
 
     def __init__(self, setup: DriverSetup) -> None:
         super().__init__(setup)
@@ -39,10 +39,10 @@ class BodyDriver(Driver):
         self._around = Surroundings(setup, self._steering.reaction)
         self._peers = self._around.peers
         self._party = Party(setup, self._peers.rank)
-        self._router = Router(setup.base.radius, setup.clearance)
+        self._navigator = Navigator(setup, self._around, self._steering.reaction)
+        self._parking_reach = self._party.width(len(setup.radii)) / 2.0 + 2.0 * setup.base.radius
         self._smoother = Smoother()
         self._standstill = Standstill(setup.tolerance)
-        self._stall = Stall(self._steering.reaction, setup.base.max_speed)
         self._goal: Array | None = None
         self._halted = True
         self._landmarks: Array = np.empty((0, setup.dimension))
@@ -53,28 +53,27 @@ class BodyDriver(Driver):
     def drive(self, now: float, pose: Pose, goal: Array) -> Command:
         if self._halted:
             self._peers.resume(now)
-        self._now, self._goal, self._halted = now, goal, False
+        self._now, self._halted = now, False
         own, driving = self._own_beacon(now, pose), self._peers.driving(now)
-        slot = self._party.slot(
-            now, own, driving, lambda landmarks: self._around.clutter(now, landmarks, driving)
-        )
-        destination = self._router.destination(
-            now, own.position, slot, lambda: self._in_the_way(now, driving)
-        )
+        self._goal = self._navigator.reachable(now, own.position, goal, driving)
+        clutter = partial(self._around_the_goal, now, self._goal, driving)
+        slot = self._party.slot(now, own._replace(goal=self._goal), driving, clutter)
+        destination = self._navigator.destination(now, own.position, slot, driving)
         there = self._standstill.holds(now, norm(destination - own.position), self._smoother.noise)
         if there or self._is_listening(now):
-            self._stall.reset()
-            command = self._steering.brake()
+            self._navigator.stall.reset()
+            waypoint = None
         else:
-            self._stall.watch(now, own.position)
-            command = self._advance(now, Pose(own.position, pose.yaw), destination)
+            waypoint = self._navigator.waypoint(now, own.position, destination, driving)
         self.place = self._place()
-        return command
+        if waypoint is None or self._around.touching:
+            return self._steering.brake()
+        return self._steering.follow(pose.yaw, self._around.course(now, own.position, waypoint))
 
     def halt(self) -> None:
         self._halted = True
         self._steering.halt()
-        self._stall.reset()
+        self._navigator.stall.reset()
 
     def see(
         self,
@@ -87,7 +86,7 @@ class BodyDriver(Driver):
     ) -> None:
         self._around.see(now, View(origin, points, misses), too_close=too_close)
         if self._goal is not None and now - self._surveyed_at >= _SURVEY_EVERY:
-            within = self._party.width / 2.0 + _SURVEY_BEYOND
+            within = self._parking_reach + _SURVEY_BEYOND
             self._landmarks, self._surveyed_at = self._around.map.landmarks(self._goal, within), now
 
     def beacon(self, now: float, pose: Pose) -> Array:
@@ -124,20 +123,17 @@ class BodyDriver(Driver):
             self._listen_until = now + self.setup.delay + moment
         return now < self._listen_until and bool(self._peers.missing(now))
 
-    def _in_the_way(self, now: float, driving: Mapping[int, Beacon]) -> Clutter:
-        """A robot that has stalled looks for a way around the other robots too."""
-        return self._around.clutter(now, self._around.map.points, driving)
-
-    def _advance(self, now: float, pose: Pose, destination: Array) -> Command:
-        waypoint, distance = self._router.waypoint(pose.position, destination)
-        course = self._around.course(now, pose.position, waypoint, distance)
-        if course is None or self._around.touching:
-            return self._steering.brake()
-        return self._steering.follow(pose.yaw, course)
+    def _around_the_goal(
+        self, now: float, goal: Array, driving: Collection[int], landmarks: Array
+    ) -> Clutter:
+        """Among the slots only well-seen landmarks count. Further out the whole map will do."""
+        points = self._around.map.points
+        further = points[np.linalg.norm(points - goal, axis=1) > self._parking_reach]
+        return self._around.clutter(now, np.concatenate([landmarks, further]), driving)
 
     def _place(self) -> Place:
         if not self._standstill.parked:
-            return Place.BLOCKED if self._stall.hopeless else Place.AWAY
-        if self._router.outcome is Place.PARKED and self._party.displaced:
+            return Place.BLOCKED if self._navigator.stall.hopeless else Place.AWAY
+        if self._navigator.outcome is Place.PARKED and self._party.displaced:
             return Place.DISPLACED
-        return self._router.outcome
+        return self._navigator.outcome

@@ -6,7 +6,7 @@ from sdop_ros.geometry import Array, norm
 
 MARGIN = 0.02
 """Metres beyond the clearance at which robots aim to pass, so that they need not brake."""
-_TURNS = np.radians(np.arange(-175.0, 180.0, 5.0))
+_TURNS = np.radians(np.arange(-120.0, 121.0, 5.0))
 _COS, _SIN = np.cos(_TURNS), np.sin(_TURNS)
 # Two robots that meet head-on both keep right, and so do any number that meet in a ring.
 _KEEP_RIGHT = 0.3  # rad
@@ -28,10 +28,11 @@ def shadows(distances: Array, berths: Array, reach: float) -> Array:
     return angles
 
 
-def swerve(ahead: Array, bearings: Array, angles: Array, side: float) -> tuple[Array, float] | None:
-    """The direction nearest `ahead` that is in no shadow, and its turn to the left, if any is.
+def swerve(ahead: Array, bearings: Array, angles: Array, side: float) -> tuple[Array, float]:
+    """The direction nearest `ahead` that is in no shadow, and its turn to the left.
 
-    `side` is the last turn. Keeping to that side stops a robot from dithering.
+    `side` is the last turn. Keeping to that side stops a robot from dithering. With no way
+    out but back, it goes ahead as far as is safe and waits.
     """
     limits = np.where(angles > 0.0, np.cos(angles), np.inf)
     if not (bearings @ ahead > limits).any():
@@ -40,7 +41,7 @@ def swerve(ahead: Array, bearings: Array, angles: Array, side: float) -> tuple[A
     directions = _COS[:, None] * ahead + _SIN[:, None] * left
     clear = (directions @ bearings.T <= limits).all(axis=1)
     if len(ahead) < 2 or not clear.any():
-        return None
+        return ahead, 0.0
     bias = _KEEP_SIDE * (_TURNS * side < 0.0) if side else _KEEP_RIGHT * (_TURNS > 0.0)
     best = np.where(clear, np.abs(_TURNS) + bias, np.inf).argmin()
     return directions[best], float(_TURNS[best])

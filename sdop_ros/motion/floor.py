@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
@@ -13,6 +13,8 @@ from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array
 
+DRIVE_WEIGHT = 0.2
+"""Parking 1 m nearer is worth a drive of 5 m."""
 _FINEST_CELL = 0.04  # m
 _MOST_CELLS = 6000
 # A route keeps this much further off where it can, and a step without it costs up to double.
@@ -21,7 +23,7 @@ _STEPS = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j])
 
 
 class Clutter:
-    """Things that do not move: points on obstacles, and robots that stand still."""
+    """Things to plan around: points on obstacles, and robots that are taken to stand still."""
 
     def __init__(self, points: Array, robots: Array, radii: Array) -> None:
         self.points, self.robots, self.radii = points, robots, radii
@@ -50,17 +52,18 @@ class Floor:
     def __init__(self, clutter: Clutter, berth: float, places: Array, border: float) -> None:
         self._low = places.min(axis=0) - border
         size = places.max(axis=0) + border - self._low
-        self.cell = max(
-            _FINEST_CELL, math.sqrt(size.prod() / _MOST_CELLS), size.max() / _MOST_CELLS
-        )
+        self.cell = max(_FINEST_CELL, math.sqrt(size.prod() / _MOST_CELLS))
         self._shape = tuple(np.ceil(size / self.cell).astype(int) + 1)
         self.centers: Array = self._low + self.cell * np.indices(self._shape).reshape(2, -1).T
         berth = max(berth, self.cell)  # Or a step could cross a thin wall.
-        self._spare = clutter.distance(self.centers, berth + _COMFORT) - berth
-        self._free = self._spare >= 0.0
-        rooms = ndimage.label(self._free.reshape(self._shape), structure=np.ones((3, 3)))[0]
-        self.rooms: NDArray[np.intp] = rooms.ravel()
+        self.spare = clutter.distance(self.centers, berth + _COMFORT) - berth
+        """How much more room than it needs a robot has in each cell, up to a comfortable gap."""
+        self._free = self.spare >= 0.0
+
+    @cached_property
+    def rooms(self) -> NDArray[np.intp]:
         """For each cell, a number that it shares with the cells within reach; 0 if it is taken."""
+        return np.ravel(ndimage.label(self._free.reshape(self._shape), np.ones((3, 3)))[0])
 
     def nearest_free(self, places: Array) -> NDArray[np.intp]:
         """The free cell nearest each place."""
@@ -68,21 +71,29 @@ class Floor:
         cells: NDArray[np.intp] = np.where(self._free, distances, np.inf).argmin(axis=1)
         return cells
 
-    def room_at(self, places: Array) -> NDArray[np.intp]:
-        """The room of the cell that holds each place, or of the nearest cell on the edge."""
+    def cell_at(self, places: Array) -> NDArray[np.intp]:
+        """The cell that holds each place, or the nearest one on the edge."""
         squares = np.round((places - self._low) / self.cell).astype(int)
-        cells = np.ravel_multi_index(tuple(squares.T), self._shape, mode="clip")
-        return np.asarray(self.rooms[cells])
+        return np.asarray(np.ravel_multi_index(tuple(squares.T), self._shape, mode="clip"))
+
+    def walk(self, starts: ArrayLike) -> Array:
+        """The length of the shortest way to each cell from any of `starts`, or inf."""
+        lengths: Array = dijkstra(self._steps, indices=starts, min_only=True)
+        return lengths
 
     def route(self, start: int, end: int) -> Array:
-        """The centres of the cells on the cheapest way between two cells of one room."""
-        previous = dijkstra(self._steps(), indices=end, return_predecessors=True)[1]
+        """The centres of the cells on a short and comfortable way between two cells of a room."""
+        steps = self._steps.copy()
+        steps.data *= 1.0 + (1.0 - self.spare[steps.indices] / _COMFORT) ** 2
+        previous = dijkstra(steps, indices=end, return_predecessors=True)[1]
         cells = [start]
         while previous[cells[-1]] >= 0:
             cells.append(previous[cells[-1]])
         return self.centers[cells]
 
+    @cached_property
     def _steps(self) -> csr_matrix:
+        """The length of the step from each free cell to each of its free neighbours."""
         count, (rows, columns) = len(self.centers), self._shape
         numbers = np.where(self._free, np.arange(count), -1).reshape(self._shape)
         padded = np.pad(numbers, 1, constant_values=-1)
@@ -90,6 +101,6 @@ class Floor:
             [padded[1 + i : 1 + i + rows, 1 + j : 1 + j + columns].ravel() for i, j in _STEPS]
         )
         allowed = (onto >= 0) & self._free[:, None]
-        costs = np.outer(1.0 + (1.0 - self._spare / _COMFORT) ** 2, np.hypot(*_STEPS.T))
+        lengths = np.broadcast_to(self.cell * np.hypot(*_STEPS.T), onto.shape)
         starts = np.concatenate([[0], np.cumsum(allowed.sum(axis=1))])
-        return csr_matrix((costs[allowed], onto[allowed], starts), shape=(count, count))
+        return csr_matrix((lengths[allowed], onto[allowed], starts), shape=(count, count))

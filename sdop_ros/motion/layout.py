@@ -81,6 +81,8 @@ def _layouts(count: int, spacing: float, anchor: Array, fits: Fits) -> Iterator[
             slid = slots - _SLIDES[:, None, None] * mean
             fitting = fits(slid.reshape(-1, dimension)).reshape(-1, count).all(axis=1)
             yield slid[fitting.argmax()]
+            if norm(mean) > spacing / 2.0:
+                break
             sites = sites - mean
 
 

@@ -15,7 +15,7 @@ from sdop_ros.motion.beacon import HALTED, Beacon, Plan
 from sdop_ros.motion.car_park import CarPark, spacing_for
 from sdop_ros.motion.driver import DriverSetup
 from sdop_ros.motion.floor import Clutter
-from sdop_ros.motion.layout import assign, huddle
+from sdop_ros.motion.layout import assign
 
 _LEAVING = 1.5  # times the distance between goals at which a robot joins
 _REVIEW_EVERY = 1.0  # s
@@ -31,9 +31,7 @@ class Party:
         self._setup = setup
         self._rank = rank
         self._radii = list(setup.radii.values())
-        widest = np.linalg.norm(huddle(len(self._radii), setup.dimension), axis=1).max()
-        self.width = spacing_for(self._radii, setup.clearance) * (2.0 * float(widest) + 1.0)
-        """Of the whole fleet when parked. Goals further apart than this need no common plan."""
+        self._spacing = spacing_for(self._radii, setup.clearance)
         self._car_park = CarPark(setup, [setup.base.radius])
         self._order = np.arange(1)
         self._reviewed_at = -math.inf
@@ -58,15 +56,20 @@ class Party:
         slot: Array = plan.slots[plan.ranks.index(self._rank)]
         return slot
 
+    def width(self, count: int) -> float:
+        """About how wide so many robots park. Goals further apart need no common plan."""
+        return self._spacing * (0.5 + math.pow(count, 1.0 / min(self._setup.dimension, 3)))
+
     def _members(self, own: Beacon, driving: Mapping[int, Beacon]) -> dict[int, Beacon]:
-        members = {self._rank: own}
-        for rank in sorted(driving):
-            other = driving[rank]
-            taken = rank < self._rank or HALTED < other.leader < self._rank
-            near = self.width * (_LEAVING if rank in self.plan.ranks else 1.0)
-            if not taken and norm(other.goal - own.goal) < near:
-                members[rank] = other
-        return members
+        """The most robots, of those without an earlier leader, whose goals lie within their width."""
+        free = sorted(
+            (norm(other.goal - own.goal) / (_LEAVING if rank in self.plan.ranks else 1.0), rank)
+            for rank, other in driving.items()
+            if rank > self._rank and not HALTED < other.leader < self._rank
+        )
+        while free and free[-1][0] > self.width(1 + len(free)):
+            free.pop()
+        return {self._rank: own, **{rank: driving[rank] for rank in sorted(r for _, r in free)}}
 
     def _lead(
         self, now: float, members: Mapping[int, Beacon], clutter: Callable[[Array], Clutter]

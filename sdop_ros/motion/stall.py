@@ -1,32 +1,36 @@
 """Noticing that a robot is getting nowhere."""
 
-from sdop_ros.geometry import Array, norm
+import math
 
 _HEADWAY = 0.1  # m
+_NEW_WAY = 0.6  # m
+_SLOW = 0.3  # of the top speed
 # In reaction times, so that a slow control rate is given longer:
-_STALLED = 12.0
-_BLOCKED = 50.0
+_JAMMED = 12.0
+_HOPELESS = 60.0
 
 
 class Stall:
-    def __init__(self, reaction: float, max_speed: float) -> None:
-        self._unit = max(reaction, _HEADWAY / max_speed / 3.0)
-        self._mark: tuple[float, Array] | None = None
-        self._waited = 0.0
+    """Headway is a shorter way left than ever before, so shuffling to and fro is none."""
 
-    @property
-    def rounds(self) -> int:
-        """How many times over the robot has waited long enough to try something else."""
-        return int(self._waited / _STALLED)
+    def __init__(self, reaction: float, max_speed: float) -> None:
+        self.patience = max(_JAMMED * reaction, _HEADWAY / (_SLOW * max_speed))
+        """Seconds without headway that count as a jam."""
+        self.jams = 0
+        """How many of those have gone by since the last headway."""
+        self._since = 0.0
+        self._shortest = self._last = math.inf
 
     @property
     def hopeless(self) -> bool:
-        return self._waited > _BLOCKED
+        return self.jams >= _HOPELESS / _JAMMED
 
     def reset(self) -> None:
-        self._mark, self._waited = None, 0.0
+        self.jams, self._shortest = 0, math.inf
 
-    def watch(self, now: float, position: Array) -> None:
-        if self._mark is None or norm(position - self._mark[1]) > _HEADWAY:
-            self._mark = now, position
-        self._waited = (now - self._mark[0]) / self._unit
+    def watch(self, now: float, remaining: float) -> None:
+        # The way jumps in length for a new slot or a newly seen obstacle: that is a fresh start.
+        if remaining < self._shortest - _HEADWAY or remaining > self._last + _NEW_WAY:
+            self._since, self._shortest = now, remaining
+        self._last = remaining
+        self.jams = int((now - self._since) / self.patience)

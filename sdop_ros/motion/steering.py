@@ -1,6 +1,7 @@
 """From a direction and a distance to a command that the base can follow and that is safe."""
 
 import math
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ _APPROACH_TIME = 1.8  # reaction times
 _TURN_ON_THE_SPOT = 0.9  # rad of heading error
 _LONGEST_REVERSE = 0.15  # m; a scanner may not see behind
 _HEADING_DOUBT = 0.06  # rad
+# Braking spread over this long, beyond the period, does not chatter on a base without lag.
+_EASING = 0.1  # s
 
 
 class Course(NamedTuple):
@@ -45,20 +48,32 @@ class Steering:
         self.command = self._zero = Command.zero(dimension)
         self._base = base
         self._most_change = base.max_accel * period
+        self._period = period
+        self._pending: deque[Array] = deque(maxlen=math.ceil(LAG_ALLOWANCE / period - 1e-9))
         self._must_face = base.type == "diff_drive" or not base.reverse
 
     def halt(self) -> None:
         self.command = self._zero
+        self._pending.append(self._zero.linear)
 
     def brake(self) -> Command:
         self.command = Command(ramp(self.command.linear, self._zero.linear, self._most_change))
+        self._pending.append(self.command.linear)
         return self.command
 
     def follow(self, yaw: float, course: Course) -> Command:
         base = self._base
         approach = stopping_speed(course.distance, _APPROACH_TIME * self.reaction, base.max_accel)
         steer = self._turn_and_drive if self._must_face else self._slide
+        if self._pending and len(course.gaps):
+            # The base may not have acted on its latest commands yet, and they cannot be called back.
+            under_way = rotate(sum(self._pending, self._zero.linear), yaw)
+            under_way = under_way * (LAG_ALLOWANCE / len(self._pending))
+            course = course._replace(
+                gaps=course.gaps - np.maximum(course.bearings @ under_way, 0.0)
+            )
         self.command = steer(yaw, course, min(base.max_speed, approach))
+        self._pending.append(self.command.linear)
         return self.command
 
     def _turn_and_drive(self, yaw: float, course: Course, speed: float) -> Command:
@@ -89,4 +104,4 @@ class Steering:
 
     def _safe_speed(self, direction: Array, course: Course, swing: float = 0.0) -> float:
         room = room_along(direction, course.bearings, course.gaps, swing + _HEADING_DOUBT)
-        return stopping_speed(room, self.reaction, self._base.max_accel)
+        return stopping_speed(room, self._period + _EASING, self._base.max_accel)

@@ -30,6 +30,9 @@ class Surroundings:
         self._berth = setup.base.radius + setup.clearance
         self._reach = setup.base.radius + _SWERVE_AHEAD
         self._reaction = reaction
+        top = setup.base.max_speed
+        braking = top / setup.base.max_accel if top < math.inf else 0.0
+        self._stopping_distance = top * (2.0 * reaction + braking)
         self._sight = math.inf
         self._side = 0.0
 
@@ -59,10 +62,8 @@ class Surroundings:
         rows = [row for row, rank in enumerate(crowd.ranks) if rank not in moving]
         return Clutter(points, crowd.positions[rows], crowd.radii[rows])
 
-    def course(
-        self, now: float, position: Array, waypoint: Array, distance: float
-    ) -> Course | None:
-        """The way toward `waypoint` past whatever is near, or None if the robot is hemmed in."""
+    def course(self, now: float, position: Array, waypoint: Array) -> Course:
+        """The way toward `waypoint` past whatever is near."""
         crowd = self.peers.crowd(now)
         robots = len(crowd.ranks)
         offsets = np.concatenate([crowd.positions, self.map.points]) - position
@@ -83,14 +84,12 @@ class Surroundings:
             )
             margins = np.minimum(spare / 2.0, MARGIN)
             angles = shadows(distances[in_the_way], berths[in_the_way] + margins, reach)
-            way = swerve(ahead, bearings[in_the_way], angles * (spare > 0.0), self._side)
-            if way is None:
-                return None
-            ahead, self._side = way
+            angles = angles * (spare > 0.0)
+            ahead, self._side = swerve(ahead, bearings[in_the_way], angles, self._side)
         else:
             self._side = 0.0
 
         closing = -np.einsum("ij,ij->i", crowd.velocities, bearings[:robots])
         gaps[:robots] = share_of_gap(gaps[:robots], closing, crowd.ages, self._reaction)
-        matters = gaps < distance
-        return Course(ahead, min(distance, self._sight), bearings[matters], gaps[matters])
+        matters = gaps < self._stopping_distance
+        return Course(ahead, min(length, self._sight), bearings[matters], gaps[matters])

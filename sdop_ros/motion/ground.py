@@ -1,0 +1,61 @@
+"""Where around a meeting point a robot can park. Places are offsets from that point."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdop_ros.geometry import Array
+from sdop_ros.motion.floor import DRIVE_WEIGHT, Clutter, Floor
+from sdop_ros.motion.layout import Fits
+
+# A new slot keeps the first gap from obstacles, beyond the clearance, and is given up at the
+# second. So it is with the way from one slot to the next, which must not lead round a wall.
+_NEW_MARGIN, _OLD_MARGIN = 0.07, 0.03  # m
+_NEW_DETOUR, _OLD_DETOUR = 1.5, 2.2  # times the straight line
+_SHORT_WAY = 0.2  # m
+
+
+class Ground:
+    """The ground within `extent` of `center`, for `robots` that each need `berth` metres."""
+
+    def __init__(
+        self, center: Array, extent: float, clutter: Clutter, berth: float, robots: Array
+    ) -> None:
+        self._center, self._clutter, self._berth = center, clutter, berth
+        self._floor = None
+        if len(center) == 2:
+            self._floor = Floor(clutter, berth, center[None], extent)
+            self._drives = self._floor.walk(self._floor.nearest_free(robots))
+
+    @cached_property
+    def anchor(self) -> Array:
+        """The place nearest the point that has room and that the robots can reach."""
+        if self._floor is None:
+            return 0.0 * self._center
+        offsets = self._floor.centers - self._center
+        costs = np.hypot(*offsets.T) + DRIVE_WEIGHT * self._drives
+        anchor: Array = offsets[np.where(self._floor.spare >= _NEW_MARGIN, costs, np.inf).argmin()]
+        return anchor
+
+    def for_new_slots(self) -> Fits:
+        return self._fits(self.anchor, _NEW_MARGIN, _NEW_DETOUR)
+
+    def for_old_slots(self, slots: Array) -> Fits:
+        innermost = slots[np.linalg.norm(slots, axis=1).argmin()]
+        return self._fits(innermost, _OLD_MARGIN, _OLD_DETOUR)
+
+    def _fits(self, hub: Array, margin: float, detour: float) -> Fits:
+        floor, need = self._floor, self._berth + margin
+        if floor:
+            place = self._center + hub
+            longest = detour * (np.hypot(*(floor.centers - place).T) + _SHORT_WAY)
+            ways = floor.walk(floor.nearest_free(place[None]))
+            handy = (ways <= longest) & np.isfinite(self._drives)
+
+        def fits(offsets: Array) -> NDArray[np.bool_]:
+            places = self._center + offsets
+            free = self._clutter.distance(places, need) >= need
+            return free & handy[floor.cell_at(places)] if floor else free
+
+        return fits
