@@ -25,7 +25,7 @@ def world(seed: int, *, count: int | None = None, overlapping: bool = False) -> 
     """
     rng = np.random.default_rng(seed)
     count = count or FLEET_SIZES[seed % len(FLEET_SIZES)]
-    clearing = _WIDEST_CLEARING * math.sqrt(rng.random())
+    clearing = _WIDEST_CLEARING * rng.random()
     ring = clearing, math.sqrt(clearing**2 + 0.5 * count * _BETWEEN_OBJECTS**2)
     centers: list[Array] = []
     for _ in range(count):

@@ -4,7 +4,7 @@ Each row is a label and then a point:
 
     leader          position
     len(slots)      velocity
-    displaced       goal
+    flags           goal           (1: the plan is displaced, 2: the sender is jammed)
     a robot's rank  its slot       (one row for each slot)
     0               a landmark     (any number of rows)
 
@@ -20,6 +20,7 @@ from sdop_ros.geometry import Array
 HALTED = -1
 """The `leader` of a robot that is not driving."""
 _HEADER = 3
+_DISPLACED, _JAMMED = 1, 2
 
 
 class Plan(NamedTuple):
@@ -40,10 +41,13 @@ class Beacon(NamedTuple):
     """Empty unless the sender leads."""
     landmarks: Array
     """Points on the obstacles that it has seen near its goal."""
+    jammed: bool = False
+    """Whether it is stuck on the way to its slot."""
 
     def to_table(self) -> Array:
         plan = self.plan
-        labels = (self.leader, len(plan.ranks), plan.displaced, *plan.ranks)
+        flags = _DISPLACED * plan.displaced + _JAMMED * self.jammed
+        labels = (self.leader, len(plan.ranks), flags, *plan.ranks)
         table = np.zeros((len(labels) + len(self.landmarks), 1 + len(self.position)))
         table[: len(labels), 0] = labels
         table[:_HEADER, 1:] = self.position, self.velocity, self.goal
@@ -56,10 +60,12 @@ class Beacon(NamedTuple):
         """None if the table is malformed."""
         if len(table) < _HEADER or table.shape[1] != 1 + dimension:
             return None
-        leader, count, displaced = table[:_HEADER, 0].tolist()
+        leader, count, flags = map(int, table[:_HEADER, 0].tolist())
         if not (HALTED <= leader < fleet_size and 0 <= count <= len(table) - _HEADER):
             return None
-        end, points = _HEADER + int(count), table[:, 1:]
+        end, points = _HEADER + count, table[:, 1:]
         ranks = tuple(map(int, table[_HEADER:end, 0].tolist())) if count else ()
-        plan = Plan(ranks, points[_HEADER:end], bool(displaced))
-        return cls(int(leader), points[0], points[1], points[2], plan, points[end:])
+        plan = Plan(ranks, points[_HEADER:end], bool(flags & _DISPLACED))
+        return cls(
+            leader, points[0], points[1], points[2], plan, points[end:], bool(flags & _JAMMED)
+        )

@@ -66,9 +66,10 @@ class BodyDriver(Driver):
         else:
             waypoint = self._navigator.waypoint(now, own.position, destination, driving)
         self.place = self._place()
-        if waypoint is None or self._around.touching:
+        course = None if waypoint is None else self._around.course(now, own.position, waypoint)
+        if course is None or self._around.touching:
             return self._steering.brake()
-        return self._steering.follow(pose.yaw, self._around.course(now, own.position, waypoint))
+        return self._steering.follow(pose.yaw, course)
 
     def halt(self) -> None:
         self._halted = True
@@ -114,7 +115,8 @@ class BodyDriver(Driver):
         position = self._smoother.position(now, pose, velocity)
         leader = HALTED if self._halted else self._party.leader
         goal = position if self._goal is None else self._goal
-        return Beacon(leader, position, velocity, goal, self._party.plan, self._landmarks)
+        jammed = self._navigator.stall.jammed
+        return Beacon(leader, position, velocity, goal, self._party.plan, self._landmarks, jammed)
 
     def _is_listening(self, now: float) -> bool:
         """A robot that has just started gives the others a moment to say where they are."""

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from sdop_ros.geometry import Array, norm
+from sdop_ros.motion.detour import MARGIN
 from sdop_ros.motion.driver import DriverSetup
 from sdop_ros.motion.floor import Clutter
 from sdop_ros.motion.ground import Ground
@@ -19,8 +20,12 @@ _REVIEWS_BEFORE_CHANGE = 2
 
 
 def spacing_for(radii: list[float], clearance: float) -> float:
-    """The distance between slots at which any robot can take any slot."""
-    return sum(sorted(radii)[-2:]) + clearance + _ELBOW_ROOM
+    """The distance between slots at which any robot can move up to any empty slot next to it.
+
+    On the way it passes two neighbours, at √3 / 2 of the spacing.
+    """
+    passing = sum(sorted(radii)[-2:]) + clearance
+    return max(passing + _ELBOW_ROOM, (passing + MARGIN) * 2.0 / math.sqrt(3.0))
 
 
 class CarPark:
@@ -36,12 +41,12 @@ class CarPark:
         self._off_center = _OFF_CENTER_SHARE * setup.tolerance
         self._doubts = _REVIEWS_BEFORE_CHANGE
 
-    def review(self, center: Array, clutter: Clutter, robots: Array) -> None:
-        """Look again at the ground around `center`, which must be within reach of `robots`."""
+    def review(self, center: Array, clutter: Clutter, robots: Array) -> Array:
+        """Look again at the ground around `center`. Return each robot's detour to each slot."""
         room = clutter.distance(center[None], self._extent)[0]
         if self.slots is self._huddle and room >= self._extent:
             self.displaced, self._doubts = False, 0
-            return
+            return np.zeros((len(robots), len(robots)))
         ground = Ground(center, self._extent, clutter, self._berth, robots)
         still_fits = ground.for_old_slots(self.slots)
         better = self._better(ground, usable=bool(still_fits(self.slots).all()))
@@ -50,6 +55,7 @@ class CarPark:
             self.slots, self._doubts = better, 0
         covered = self.slots is not self._huddle and not still_fits(0.0 * center[None])[0]
         self.displaced = covered or norm(self.slots.mean(axis=0)) > self._off_center
+        return ground.detours(self.slots)
 
     def _better(self, ground: Ground, *, usable: bool) -> Array | None:
         to_beat = badness(self.slots) - _WORTH_MOVING if usable else math.inf

@@ -12,6 +12,8 @@ _COS, _SIN = np.cos(_TURNS), np.sin(_TURNS)
 _KEEP_RIGHT = 0.3  # rad
 _KEEP_SIDE = 0.6  # rad
 _BACK_OFF = 0.3  # rad, at the clearance
+_SHORT_STEPS = (0.15, 0.04)  # m, for where no long step is clear
+_TINY = 1e-9  # m
 
 
 def shadows(distances: Array, berths: Array, reach: float) -> Array:
@@ -28,31 +30,55 @@ def shadows(distances: Array, berths: Array, reach: float) -> Array:
     return angles
 
 
-def swerve(ahead: Array, bearings: Array, angles: Array, side: float) -> tuple[Array, float]:
-    """The direction nearest `ahead` that is in no shadow, and its turn to the left.
+def beside(point: Array, centers: Array, berths: Array) -> Array:
+    """`point`, moved just out of the disc that it is deepest in, if it is in any."""
+    if not len(centers):
+        return point
+    offsets = point - centers
+    distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
+    worst = (distances - berths).argmin()
+    if not 0.0 < distances[worst] < berths[worst]:
+        return point
+    moved: Array = centers[worst] + offsets[worst] * ((berths[worst] + MARGIN) / distances[worst])
+    return moved
 
-    `side` is the last turn. Keeping to that side stops a robot from dithering. With no way
-    out but back, it goes ahead as far as is safe and waits.
+
+def swerve(
+    target: Array, reach: float, centers: Array, berths: Array, side: float
+) -> tuple[Array, float]:
+    """From the origin, the direction nearest `target` that clears the discs, and its left turn.
+
+    `side` is the last turn: keeping to it stops a robot from dithering. With no way out but
+    back, the robot goes straight on as far as is safe, and waits.
     """
-    limits = np.where(angles > 0.0, np.cos(angles), np.inf)
-    if not (bearings @ ahead > limits).any():
+    length = norm(target)
+    ahead = target / length
+    if not len(centers) or len(ahead) < 2:
         return ahead, 0.0
-    left = _left_of(ahead)
-    directions = _COS[:, None] * ahead + _SIN[:, None] * left
-    clear = (directions @ bearings.T <= limits).all(axis=1)
-    if len(ahead) < 2 or not clear.any():
-        return ahead, 0.0
-    bias = _KEEP_SIDE * (_TURNS * side < 0.0) if side else _KEEP_RIGHT * (_TURNS > 0.0)
-    best = np.where(clear, np.abs(_TURNS) + bias, np.inf).argmin()
-    return directions[best], float(_TURNS[best])
+    distances = np.maximum(np.linalg.norm(centers, axis=1), _TINY)
+    bearings = centers / distances[:, None]
+    spare = np.linalg.norm(centers - target, axis=1) - berths
+    berths = berths + np.minimum(spare / 2.0, MARGIN)
+    for step in (reach, *_SHORT_STEPS):
+        angles = shadows(distances, berths, min(length, step))
+        # There is no way round a disc to a point within it.
+        limits = np.where((angles > 0.0) & (spare > 0.0), np.cos(angles), np.inf)
+        if not (bearings @ ahead > limits).any():
+            break
+        directions = _COS[:, None] * ahead + _SIN[:, None] * _left_of(ahead)
+        clear = (directions @ bearings.T <= limits).all(axis=1)
+        if clear.any():
+            bias = _KEEP_SIDE * (_TURNS * side < 0.0) if side else _KEEP_RIGHT * (_TURNS > 0.0)
+            best = np.where(clear, np.abs(_TURNS) + bias, np.inf).argmin()
+            return directions[best], float(_TURNS[best])
+    return ahead, 0.0
 
 
 def _left_of(ahead: Array) -> Array:
     """A level unit vector across `ahead`. It is opposite for opposite directions."""
     left = np.zeros(len(ahead))
-    if len(ahead) > 1:
-        left[:2] = -ahead[1], ahead[0]
-        if size := norm(left):
-            return left / size
-        left[0] = 1.0 if ahead.sum() > 0.0 else -1.0
+    left[:2] = -ahead[1], ahead[0]
+    if size := norm(left):
+        return left / size
+    left[0] = 1.0 if ahead.sum() > 0.0 else -1.0
     return left

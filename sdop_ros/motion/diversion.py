@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from sdop_ros.geometry import Array
+from sdop_ros.geometry import Array, norm
 from sdop_ros.motion.floor import Clutter, Floor
 from sdop_ros.motion.route import progress
 
@@ -22,7 +22,7 @@ class Diversion(NamedTuple):
     def rival_has_passed(self, position: Array) -> bool:
         if self.rival_route is None:
             return False
-        return progress(self.rival_route, position) >= progress(self.rival_route, self.route[-1])
+        return progress(self.rival_route, position) > progress(self.rival_route, self.route[-1])
 
 
 def way_round(everything: Clutter, berth: float, position: Array, end: Array) -> Diversion | None:
@@ -30,7 +30,10 @@ def way_round(everything: Clutter, berth: float, position: Array, end: Array) ->
     ends = np.array([position, end])
     floor = Floor(everything, berth, ends, berth + _BORDER)
     start, finish = floor.nearest_free(ends)
-    if floor.rooms[start] != floor.rooms[finish]:
+    if (
+        floor.rooms[start] != floor.rooms[finish]
+        or norm(floor.centers[finish] - end) > 2.0 * floor.cell
+    ):
         return None
     return Diversion(floor.route(start, finish))
 

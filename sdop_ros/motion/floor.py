@@ -19,6 +19,7 @@ _FINEST_CELL = 0.04  # m
 _MOST_CELLS = 6000
 # A route keeps this much further off where it can, and a step without it costs up to double.
 _COMFORT = 0.15  # m
+_HABIT = 0.85  # The last route counts as shorter, so that a robot does not waver between two.
 _STEPS = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j])
 
 
@@ -81,10 +82,13 @@ class Floor:
         lengths: Array = dijkstra(self._steps, indices=starts, min_only=True)
         return lengths
 
-    def route(self, start: int, end: int) -> Array:
+    def route(self, start: int, end: int, last_route: Array | None = None) -> Array:
         """The centres of the cells on a short and comfortable way between two cells of a room."""
+        costs = 1.0 + (1.0 - self.spare / _COMFORT) ** 2
+        if last_route is not None:
+            costs[self.cell_at(last_route)] *= _HABIT
         steps = self._steps.copy()
-        steps.data *= 1.0 + (1.0 - self.spare[steps.indices] / _COMFORT) ** 2
+        steps.data *= costs[steps.indices]
         previous = dijkstra(steps, indices=end, return_predecessors=True)[1]
         cells = [start]
         while previous[cells[-1]] >= 0:

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array
 from sdop_ros.motion.floor import DRIVE_WEIGHT, Clutter, Floor
@@ -14,6 +15,8 @@ from sdop_ros.motion.layout import Fits
 _NEW_MARGIN, _OLD_MARGIN = 0.07, 0.03  # m
 _NEW_DETOUR, _OLD_DETOUR = 1.5, 2.2  # times the straight line
 _SHORT_WAY = 0.2  # m
+_GRID_STRETCH = 1.09  # A straight line, in steps between cells, is up to this much longer.
+_OUT_OF_SIGHT = 10.0  # m
 
 
 class Ground:
@@ -23,10 +26,12 @@ class Ground:
         self, center: Array, extent: float, clutter: Clutter, berth: float, robots: Array
     ) -> None:
         self._center, self._clutter, self._berth = center, clutter, berth
+        self._robots = robots
         self._floor = None
         if len(center) == 2:
             self._floor = Floor(clutter, berth, center[None], extent)
-            self._drives = self._floor.walk(self._floor.nearest_free(robots))
+            self._starts = self._floor.nearest_free(robots)
+            self._drives = self._floor.walk(self._starts)
 
     @cached_property
     def anchor(self) -> Array:
@@ -37,6 +42,22 @@ class Ground:
         costs = np.hypot(*offsets.T) + DRIVE_WEIGHT * self._drives
         anchor: Array = offsets[np.where(self._floor.spare >= _NEW_MARGIN, costs, np.inf).argmin()]
         return anchor
+
+    def detours(self, slots: Array) -> Array:
+        """How much longer than straight each robot's way to each slot is."""
+        floor, places = self._floor, self._center + slots
+        if floor is None or len(slots) == 1:
+            return np.zeros((len(slots), len(slots)))
+        ways = np.column_stack(
+            [floor.walk(end)[self._starts] for end in floor.nearest_free(places)]
+        )
+        straight = _GRID_STRETCH * cdist(floor.centers[self._starts], places) + floor.cell
+        detours: Array = np.clip(ways - straight, 0.0, _OUT_OF_SIGHT)
+        # A robot with no way in on this patch of ground is equally far from every slot.
+        shut_out = np.isinf(ways).all(axis=1)
+        direct = cdist(self._robots[shut_out], places)
+        detours[shut_out] = direct.max(axis=1, keepdims=True) - direct
+        return detours
 
     def for_new_slots(self) -> Fits:
         return self._fits(self.anchor, _NEW_MARGIN, _NEW_DETOUR)

@@ -1,4 +1,4 @@
-"""The shape in which a fleet parks, and who takes which slot. Slots are offsets from the point."""
+"""The shape in which a fleet parks. Slots are offsets from the point."""
 
 import itertools
 import math
@@ -8,8 +8,6 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array, norm, rotate
 
@@ -18,9 +16,10 @@ Fits: TypeAlias = Callable[[Array], NDArray[np.bool_]]
 
 _TURNS = np.radians(np.arange(0.0, 120.0, 15.0))
 _SPARE_SITES = 60
-_RECENTRINGS = 4
+_REBALANCINGS = 6
 _SLIDES = np.linspace(1.0, 0.0, 9)
-_OFF_CENTER_WEIGHT = 2.0
+_OFF_CENTER_WEIGHT = 3.0
+_OFF_CENTER_ANYWAY = 0.08  # m
 
 
 @cache
@@ -47,24 +46,14 @@ def huddle(count: int, dimension: int) -> Array:
 
 
 def badness(slots: Array) -> float:
-    """How far the slots are from the point, and above all how far their mean is."""
+    """How far the slots are from the point, and whether their mean is on it."""
     spread = math.sqrt((slots**2).sum() / len(slots))
-    return spread + _OFF_CENTER_WEIGHT * norm(slots.mean(axis=0))
+    return spread + _OFF_CENTER_WEIGHT * min(norm(slots.mean(axis=0)), _OFF_CENTER_ANYWAY)
 
 
 def squeeze(count: int, spacing: float, anchor: Array, fits: Fits) -> Array | None:
     """The least bad slots found that fit, if any. `anchor` is the nearest offset that fits."""
     return min(_layouts(count, spacing, anchor, fits), key=badness, default=None)
-
-
-def assign(positions: Array, slots: Array) -> NDArray[np.intp]:
-    """Each robot's slot, for the least sum of squared distances.
-
-    Then (p_i − p_j) · (s_i − s_j) ≥ 0 for any two robots: none has to pass another, and one that
-    stands between a latecomer and an empty slot moves up and leaves its own to the latecomer.
-    """
-    order: NDArray[np.intp] = linear_sum_assignment(cdist(positions, slots, "sqeuclidean"))[1]
-    return order
 
 
 def _layouts(count: int, spacing: float, anchor: Array, fits: Fits) -> Iterator[Array]:
@@ -73,17 +62,24 @@ def _layouts(count: int, spacing: float, anchor: Array, fits: Fits) -> Iterator[
         if fits(whole := rotate(spacing * huddle(count, dimension), turn)).all():
             yield whole
         sites = anchor + rotate(spacing * lattice(3 * count + _SPARE_SITES, dimension), turn)
-        for _ in range(_RECENTRINGS):
-            slots = _nearest(sites[fits(sites)], count)
-            if len(slots) < count:
-                break
-            mean = slots.mean(axis=0)
-            slid = slots - _SLIDES[:, None, None] * mean
-            fitting = fits(slid.reshape(-1, dimension)).reshape(-1, count).all(axis=1)
-            yield slid[fitting.argmax()]
-            if norm(mean) > spacing / 2.0:
-                break
-            sites = sites - mean
+        sites = sites[fits(sites)]
+        if len(sites) >= count:
+            yield from _balanced(sites, count, fits)
+
+
+def _balanced(sites: Array, count: int, fits: Fits) -> Iterator[Array]:
+    """Groups of sites, each slid as far as it fits toward having its mean on the point.
+
+    Each is gathered around a spot further against the last one's mean, to wrap round an obstacle.
+    """
+    aim = 0.0 * sites[0]
+    for _ in range(_REBALANCINGS):
+        slots = aim + _nearest(sites - aim, count)
+        mean = slots.mean(axis=0)
+        slid = slots - _SLIDES[:, None, None] * mean
+        fitting = fits(np.concatenate(list(slid))).reshape(-1, count).all(axis=1)
+        yield slid[fitting.argmax()] if fitting.any() else slots
+        aim = aim - mean
 
 
 def _corners(sites: Array) -> Iterator[Array]:

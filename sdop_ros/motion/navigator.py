@@ -69,7 +69,7 @@ class Navigator:
         radius = self._setup.base.radius
         leg = next_leg(self._to_slot.route, position, destination, radius)
         self.stall.watch(now, leg.remaining)
-        if self._diversion and self._is_over(self._diversion, now, position, driving):
+        if self._diversion and self._is_over(self._diversion, now, position, destination, driving):
             self._diversion = None
         if self.stall.jams > self._jams_tried and not self._diversion and len(position) == 2:
             self._divert(now, position, destination, driving)
@@ -85,12 +85,18 @@ class Navigator:
         return self._around.clutter(now, self._around.map.points, driving)
 
     def _is_over(
-        self, diversion: Diversion, now: float, position: Array, driving: Mapping[int, Beacon]
+        self,
+        diversion: Diversion,
+        now: float,
+        position: Array,
+        destination: Array,
+        driving: Mapping[int, Beacon],
     ) -> bool:
         if now > self._diverted_until:
             return True
         if diversion.rival is None:
-            return norm(diversion.route[-1] - position) < _IN_LAY_BY
+            end = diversion.route[-1]
+            return norm(end - position) < _IN_LAY_BY or norm(end - destination) > self._berth
         rival = driving.get(diversion.rival)
         return rival is None or diversion.rival_has_passed(rival.position)
 

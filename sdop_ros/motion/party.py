@@ -15,11 +15,10 @@ from sdop_ros.motion.beacon import HALTED, Beacon, Plan
 from sdop_ros.motion.car_park import CarPark, spacing_for
 from sdop_ros.motion.driver import DriverSetup
 from sdop_ros.motion.floor import Clutter
-from sdop_ros.motion.layout import assign
+from sdop_ros.motion.usher import Usher
 
 _LEAVING = 1.5  # times the distance between goals at which a robot joins
 _REVIEW_EVERY = 1.0  # s
-_WORTH_SWAPPING = 0.1  # spacings squared
 
 
 class Party:
@@ -33,7 +32,7 @@ class Party:
         self._radii = list(setup.radii.values())
         self._spacing = spacing_for(self._radii, setup.clearance)
         self._car_park = CarPark(setup, [setup.base.radius])
-        self._order = np.arange(1)
+        self._usher = Usher(1, self._car_park.spacing)
         self._reviewed_at = -math.inf
 
     def slot(
@@ -79,14 +78,14 @@ class Party:
         center = np.array([member.goal for member in members.values()]).sum(axis=0) / len(ranks)
         if ranks != self.plan.ranks:
             self._car_park = CarPark(self._setup, [self._radii[rank] for rank in ranks])
-            self._order, self._reviewed_at = np.arange(len(ranks)), -math.inf
+            self._usher, self._reviewed_at = Usher(len(ranks), self._car_park.spacing), -math.inf
         if now - self._reviewed_at >= _REVIEW_EVERY:
             landmarks = np.concatenate([member.landmarks for member in members.values()])
-            self._car_park.review(center, clutter(landmarks), positions)
+            before = self._car_park.slots
+            detours = self._car_park.review(center, clutter(landmarks), positions)
+            if self._car_park.slots is not before:
+                self._usher = Usher(len(ranks), self._car_park.spacing)
+            self._usher.review(detours, [member.jammed for member in members.values()])
             self._reviewed_at = now
         slots = center + self._car_park.slots
-        order = assign(positions, slots)
-        saving = 2.0 * ((positions - center) * (slots[order] - slots[self._order])).sum()
-        if saving > _WORTH_SWAPPING * self._car_park.spacing**2:
-            self._order = order
-        return Plan(ranks, slots[self._order], self._car_park.displaced)
+        return Plan(ranks, slots[self._usher.assign(positions, slots)], self._car_park.displaced)

@@ -43,7 +43,7 @@ class Router:
         return target if self._dead_end is None else self._dead_end
 
     def _plan(self, position: Array, target: Array, clutter: Clutter) -> None:
-        last_dead_end = self._dead_end
+        last_route, last_dead_end = self.route, self._dead_end
         self.route, self._dead_end, self.outcome = None, None, Place.PARKED
         if self._is_clear(position, target, clutter):
             return
@@ -66,7 +66,7 @@ class Router:
                 if as_near and here[floor.nearest_free(last_dead_end[None])[0]]:
                     self._dead_end = last_dead_end
             end = floor.nearest_free(self._dead_end[None])[0]
-        self.route = floor.route(start, end)
+        self.route = floor.route(start, end, last_route)
 
     def _has_room(self, place: Array, clutter: Clutter) -> bool:
         return bool(clutter.distance(place[None], self._berth)[0] >= self._berth - MARGIN)

@@ -3,7 +3,7 @@
 import math
 
 _HEADWAY = 0.1  # m
-_NEW_WAY = 0.6  # m
+_NEW_WAY = 0.15  # m
 _SLOW = 0.3  # of the top speed
 # In reaction times, so that a slow control rate is given longer:
 _JAMMED = 12.0
@@ -22,6 +22,10 @@ class Stall:
         self._shortest = self._last = math.inf
 
     @property
+    def jammed(self) -> bool:
+        return self.jams > 0 and not self.hopeless
+
+    @property
     def hopeless(self) -> bool:
         return self.jams >= _HOPELESS / _JAMMED
 
@@ -29,8 +33,9 @@ class Stall:
         self.jams, self._shortest = 0, math.inf
 
     def watch(self, now: float, remaining: float) -> None:
-        # The way jumps in length for a new slot or a newly seen obstacle: that is a fresh start.
-        if remaining < self._shortest - _HEADWAY or remaining > self._last + _NEW_WAY:
+        if remaining > self._last + _NEW_WAY and self._shortest < math.inf:
+            self._shortest = remaining  # A new slot, or a newly seen obstacle.
+        elif remaining < self._shortest - _HEADWAY:
             self._since, self._shortest = now, remaining
         self._last = remaining
         self.jams = int((now - self._since) / self.patience)

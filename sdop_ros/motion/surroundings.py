@@ -7,7 +7,7 @@ import numpy as np
 
 from sdop_ros.geometry import Array, norm
 from sdop_ros.motion.braking import share_of_gap
-from sdop_ros.motion.detour import MARGIN, shadows, swerve
+from sdop_ros.motion.detour import MARGIN, beside, swerve
 from sdop_ros.motion.driver import DriverSetup
 from sdop_ros.motion.floor import Clutter
 from sdop_ros.motion.obstacle_map import ObstacleMap
@@ -62,34 +62,35 @@ class Surroundings:
         rows = [row for row, rank in enumerate(crowd.ranks) if rank not in moving]
         return Clutter(points, crowd.positions[rows], crowd.radii[rows])
 
-    def course(self, now: float, position: Array, waypoint: Array) -> Course:
-        """The way toward `waypoint` past whatever is near."""
+    def course(self, now: float, position: Array, waypoint: Array) -> Course | None:
+        """The way toward `waypoint` past whatever is near, or None to wait for it to be free."""
         crowd = self.peers.crowd(now)
         robots = len(crowd.ranks)
+        # A robot that is going the same way is followed, not overtaken.
+        leaving = crowd.velocities @ (waypoint - position) > _LEAVING * norm(waypoint - position)
+        taken = crowd.positions[~leaving], crowd.radii[~leaving] + self._berth
+        target = beside(waypoint, *taken) - position
+        length = norm(target)
+        if length < _TINY or (length < MARGIN and norm(waypoint - position) > MARGIN):
+            return None
+
         offsets = np.concatenate([crowd.positions, self.map.points]) - position
         distances = np.maximum(np.sqrt(np.einsum("ij,ij->i", offsets, offsets)), _TINY)
         berths = np.full(len(offsets), self._berth)
         berths[:robots] += crowd.radii
         bearings, gaps = offsets / distances[:, None], distances - berths
 
-        length = max(norm(waypoint - position), _TINY)
-        ahead, reach = (waypoint - position) / length, min(length, self._reach)
-        in_the_way = gaps < reach + MARGIN
-        # A robot that is going the same way is followed, not overtaken.
-        in_the_way[:robots] &= crowd.velocities @ ahead < _LEAVING
-        if in_the_way.any():
-            # Nor is there a way round something to a point beside it: the robot goes up and waits.
-            spare = (
-                np.linalg.norm(offsets[in_the_way] - length * ahead, axis=1) - berths[in_the_way]
-            )
-            margins = np.minimum(spare / 2.0, MARGIN)
-            angles = shadows(distances[in_the_way], berths[in_the_way] + margins, reach)
-            angles = angles * (spare > 0.0)
-            ahead, self._side = swerve(ahead, bearings[in_the_way], angles, self._side)
-        else:
-            self._side = 0.0
+        in_the_way = gaps < min(length, self._reach) + MARGIN
+        in_the_way[:robots] &= ~leaving
+        # Aiming past where a robot will be takes this one behind it, not alongside.
+        soon = np.concatenate(
+            [offsets[:robots] + crowd.velocities * self._reaction, offsets[robots:]]
+        )
+        direction, self._side = swerve(
+            target, self._reach, soon[in_the_way], berths[in_the_way], self._side
+        )
 
         closing = -np.einsum("ij,ij->i", crowd.velocities, bearings[:robots])
         gaps[:robots] = share_of_gap(gaps[:robots], closing, crowd.ages, self._reaction)
         matters = gaps < self._stopping_distance
-        return Course(ahead, min(length, self._sight), bearings[matters], gaps[matters])
+        return Course(direction, min(length, self._sight), bearings[matters], gaps[matters])

@@ -43,6 +43,8 @@ class View:
 
     def sees_past(self, points: Array) -> NDArray[np.bool_]:
         """Whether the beams on both sides of each point went beyond it, so that it is empty."""
+        if len(self._angles) < 2:
+            return np.zeros(len(points), dtype=bool)
         offsets = points - self.origin
         angles, ranges = _angles(offsets), np.hypot(*offsets.T)
         after = np.searchsorted(self._angles, angles) % len(self._angles)

@@ -15,7 +15,7 @@ class World:
         scenario.require_regions()
         self.bodies = {robot.name: Body(robot, ticks.period) for robot in scenario.robots}
         self._ticks = ticks
-        self._solids = scenario.solids
+        self.solids = scenario.solids
         self._scanners = {
             robot.name: Scanner(robot.scanner, robot.config.base.mount, robot.config.rng("scanner"))
             for robot in scenario.robots
@@ -44,7 +44,7 @@ class World:
             name: scanner.scan(
                 self._ticks.time(tick),
                 self.bodies[name].pose,
-                [*self._solids, *(disc for other, disc in discs.items() if other != name)],
+                [*self.solids, *(disc for other, disc in discs.items() if other != name)],
             )
             for name, scanner in due.items()
         }

@@ -1,0 +1,46 @@
+"""Who takes which slot."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from sdop_ros.geometry import Array
+
+# Both in units of the squared spacing between slots.
+_WORTH_SWAPPING = 0.1
+_JAM_COST = 0.5
+_REVIEWS_TO_TRY = 3
+
+
+class Usher:
+    """Keeps the sum of the squared distances from robots to their slots least, as they move.
+
+    Then (p_i − p_j) · (s_i − s_j) ≥ 0 for any two robots in the open: none has to pass another,
+    and one that stands between a latecomer and an empty slot moves up and leaves it its own.
+    """
+
+    def __init__(self, count: int, spacing: float) -> None:
+        self._unit = spacing**2
+        self._reviews_since_swap = 0
+        self._robots = self._order = np.arange(count)
+        self._detours: Array = np.zeros((count, count))
+        self._jams: Array = np.zeros((count, count))
+
+    def review(self, detours: Array, jammed: list[bool]) -> None:
+        """Note how far out of its way each robot must go for each slot, and who is stuck.
+
+        A slot grows dearer to a robot for as long as it is stuck, until another takes that slot.
+        """
+        self._detours = detours
+        self._reviews_since_swap += 1
+        if self._reviews_since_swap >= _REVIEWS_TO_TRY:
+            self._jams[self._robots, self._order] += _JAM_COST * self._unit * np.array(jammed)
+
+    def assign(self, positions: Array, slots: Array) -> NDArray[np.intp]:
+        costs = (cdist(positions, slots) + self._detours) ** 2 + self._jams
+        best = linear_sum_assignment(costs)[1]
+        saving = (costs[self._robots, self._order] - costs[self._robots, best]).sum()
+        if saving > _WORTH_SWAPPING * self._unit:
+            self._order, self._reviews_since_swap = best, 0
+        return self._order
