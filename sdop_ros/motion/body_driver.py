@@ -31,7 +31,7 @@ _SURVEY_BEYOND = 0.8  # m
 
 
 class BodyDriver(Driver):
-    """Each period: the party gives a slot, the navigator a way there, and the steering a command."""
+    """Each period: the party gives a slot, the navigator a way, and the steering a command."""
 
     def __init__(self, setup: DriverSetup) -> None:
         super().__init__(setup)
@@ -51,16 +51,19 @@ class BodyDriver(Driver):
         self._now = -math.inf
 
     def drive(self, now: float, pose: Pose, goal: Array) -> Command:
+        last_driven, self._now = self._now, now
+        if self._is_listening(now):
+            return self._steering.brake()
         if self._halted:
-            self._peers.resume(now)
-        self._now, self._halted = now, False
+            self._peers.resume(now, since=last_driven)
+            self._halted = False
         own, driving = self._own_beacon(now, pose), self._peers.driving(now)
         self._goal = self._navigator.reachable(now, own.position, goal, driving)
         clutter = partial(self._around_the_goal, now, self._goal, driving)
         slot = self._party.slot(now, own._replace(goal=self._goal), driving, clutter)
         destination = self._navigator.destination(now, own.position, slot, driving)
         there = self._standstill.holds(now, norm(destination - own.position), self._smoother.noise)
-        if there or self._is_listening(now):
+        if there:
             self._navigator.stall.reset()
             waypoint = None
         else:

@@ -53,7 +53,9 @@ class Floor:
     def __init__(self, clutter: Clutter, berth: float, places: Array, border: float) -> None:
         self._low = places.min(axis=0) - border
         size = places.max(axis=0) + border - self._low
-        self.cell = max(_FINEST_CELL, math.sqrt(size.prod() / _MOST_CELLS))
+        self.cell = max(
+            _FINEST_CELL, math.sqrt(size.prod() / _MOST_CELLS), size.max() / _MOST_CELLS
+        )
         self._shape = tuple(np.ceil(size / self.cell).astype(int) + 1)
         self.centers: Array = self._low + self.cell * np.indices(self._shape).reshape(2, -1).T
         berth = max(berth, self.cell)  # Or a step could cross a thin wall.
@@ -65,6 +67,12 @@ class Floor:
     def rooms(self) -> NDArray[np.intp]:
         """For each cell, a number that it shares with the cells within reach; 0 if it is taken."""
         return np.ravel(ndimage.label(self._free.reshape(self._shape), np.ones((3, 3)))[0])
+
+    @cached_property
+    def outer_rooms(self) -> NDArray[np.intp]:
+        """The rooms that reach the edge of the grid, beyond which there may be a way in."""
+        rooms = self.rooms.reshape(self._shape)
+        return np.setdiff1d(np.concatenate([rooms[0], rooms[-1], rooms[:, 0], rooms[:, -1]]), [0])
 
     def nearest_free(self, places: Array) -> NDArray[np.intp]:
         """The free cell nearest each place."""

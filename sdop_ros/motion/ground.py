@@ -31,16 +31,21 @@ class Ground:
         if len(center) == 2:
             self._floor = Floor(clutter, berth, center[None], extent)
             self._starts = self._floor.nearest_free(robots)
-            self._drives = self._floor.walk(self._starts)
+            rooms = self._floor.rooms
+            self._open = np.isin(rooms, [*rooms[self._starts], *self._floor.outer_rooms])
 
     @cached_property
     def anchor(self) -> Array:
         """The place nearest the point that has room and that the robots can reach."""
-        if self._floor is None:
+        floor = self._floor
+        if floor is None:
             return 0.0 * self._center
-        offsets = self._floor.centers - self._center
-        costs = np.hypot(*offsets.T) + DRIVE_WEIGHT * self._drives
-        anchor: Array = offsets[np.where(self._floor.spare >= _NEW_MARGIN, costs, np.inf).argmin()]
+        offsets, middle = floor.centers - self._center, floor.cell_at(self._center[None])
+        if self._open[middle[0]]:
+            costs = floor.walk(middle)  # The point itself is worth any drive.
+        else:
+            costs = np.hypot(*offsets.T) + DRIVE_WEIGHT * floor.walk(self._starts)
+        anchor: Array = offsets[np.where(floor.spare >= _NEW_MARGIN, costs, np.inf).argmin()]
         return anchor
 
     def detours(self, slots: Array) -> Array:
@@ -72,7 +77,7 @@ class Ground:
             place = self._center + hub
             longest = detour * (np.hypot(*(floor.centers - place).T) + _SHORT_WAY)
             ways = floor.walk(floor.nearest_free(place[None]))
-            handy = (ways <= longest) & np.isfinite(self._drives)
+            handy = (ways <= longest) & self._open
 
         def fits(offsets: Array) -> NDArray[np.bool_]:
             places = self._center + offsets

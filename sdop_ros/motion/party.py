@@ -60,7 +60,7 @@ class Party:
         return self._spacing * (0.5 + math.pow(count, 1.0 / min(self._setup.dimension, 3)))
 
     def _members(self, own: Beacon, driving: Mapping[int, Beacon]) -> dict[int, Beacon]:
-        """The most robots, of those without an earlier leader, whose goals lie within their width."""
+        """The most robots without an earlier leader whose goals lie within their width."""
         free = sorted(
             (norm(other.goal - own.goal) / (_LEAVING if rank in self.plan.ranks else 1.0), rank)
             for rank, other in driving.items()

@@ -38,7 +38,7 @@ class Peers:
         self._radii = np.array(list(setup.radii.values()))
         self._patience = max(_PATIENCE, _PATIENCE_PERIODS * setup.period)
         self._heard_at: dict[int, float] = {}
-        self._driving_at: dict[int, float] = {}
+        self._driving: dict[int, tuple[float, Beacon]] = {}
 
     def hear(self, now: float, sender: str, table: Array) -> bool:
         rank = self._ranks.get(sender)
@@ -47,16 +47,17 @@ class Peers:
             return False
         self.beacons[rank], self._heard_at[rank] = beacon, now
         if beacon.leader != HALTED:
-            self._driving_at[rank] = now
+            self._driving[rank] = now, beacon
         return True
 
-    def resume(self, now: float) -> None:
+    def resume(self, now: float, *, since: float) -> None:
         """After a pause of the whole fleet, give the others time to say that they drive again."""
-        self._driving_at = {r: now for r in self._driving_at if not self.is_silent(now, r)}
+        were_driving = self.driving(since).items()
+        self._driving = {r: (now, last) for r, last in were_driving if not self.is_silent(now, r)}
 
     def forget(self, rank: int) -> None:
         del self.beacons[rank], self._heard_at[rank]
-        self._driving_at.pop(rank, None)
+        self._driving.pop(rank, None)
 
     def is_silent(self, now: float, rank: int) -> bool:
         return now - self._heard_at.get(rank, -math.inf) > self._patience
@@ -65,8 +66,9 @@ class Peers:
         return [name for name, rank in self._ranks.items() if self.is_silent(now, rank)]
 
     def driving(self, now: float) -> dict[int, Beacon]:
+        """The latest word that each gave while driving. It outlasts a short halt or a restart."""
         oldest = now - self._patience
-        return {rank: self.beacons[rank] for rank, at in self._driving_at.items() if at >= oldest}
+        return {rank: beacon for rank, (at, beacon) in self._driving.items() if at >= oldest}
 
     def crowd(self, now: float) -> Crowd:
         ranks, shape = list(self.beacons), (len(self.beacons), self._setup.dimension)

@@ -66,7 +66,7 @@ class Steering:
         approach = stopping_speed(course.distance, _APPROACH_TIME * self.reaction, base.max_accel)
         steer = self._turn_and_drive if self._must_face else self._slide
         if self._pending and len(course.gaps):
-            # The base may not have acted on its latest commands yet, and they cannot be called back.
+            # The base may not have acted on its latest commands yet, but it will.
             under_way = rotate(sum(self._pending, self._zero.linear), yaw)
             under_way = under_way * (LAG_ALLOWANCE / len(self._pending))
             course = course._replace(

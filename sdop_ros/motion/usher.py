@@ -2,7 +2,8 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array
@@ -11,6 +12,18 @@ from sdop_ros.geometry import Array
 _WORTH_SWAPPING = 0.1
 _JAM_COST = 0.5
 _REVIEWS_TO_TRY = 3
+_RESOLUTION, _DEAREST = 1e-3, 1e6
+
+
+def cheapest(costs: Array) -> NDArray[np.intp]:
+    """The column for each row that gives the least sum.
+
+    This solver spares an agent the memory of scipy.optimize. It needs positive weights, and whole
+    numbers keep it from circling on a near tie.
+    """
+    extra = np.minimum(costs - costs.min(axis=1, keepdims=True), _DEAREST)
+    weights = csr_matrix(1.0 + np.round(extra / _RESOLUTION))
+    return np.asarray(min_weight_full_bipartite_matching(weights)[1])
 
 
 class Usher:
@@ -39,7 +52,9 @@ class Usher:
 
     def assign(self, positions: Array, slots: Array) -> NDArray[np.intp]:
         costs = (cdist(positions, slots) + self._detours) ** 2 + self._jams
-        best = linear_sum_assignment(costs)[1]
+        if (costs.argmin(axis=1) == self._order).all():
+            return self._order
+        best = cheapest(costs / self._unit)
         saving = (costs[self._robots, self._order] - costs[self._robots, best]).sum()
         if saving > _WORTH_SWAPPING * self._unit:
             self._order, self._reviews_since_swap = best, 0

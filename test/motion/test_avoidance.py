@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from support.driving import BURGER, PUCK, ROUGH, Drive, box, fleet, ring
-from support.fleets import ball
 
 from sdop_ros.geometry import Ball
 from sdop_ros.motion import Place, body_driver
+from support.driving import BURGER, PUCK, ROUGH, Drive, box, fleet, ring
+from support.fleets import ball
 
 LONG = pytest.mark.long
 CAGE = [box(2.5, 0, 0.1, 1.1), box(1.5, 0, 0.1, 1.1), box(2, 0.5, 1.1, 0.1), box(2, -0.5, 1.1, 0.1)]
@@ -55,6 +55,11 @@ def test_out_of_a_dead_end(field_of_view):
     trap = [box(0, 0, 0.1, 1.2), box(-0.4, 0.6, 0.9, 0.1), box(-0.4, -0.6, 0.9, 0.1)]
     scanner = {"field_of_view": field_of_view}
     assert_all_cross([[-0.5, 0]], obstacles=trap, scanner=scanner, rate=10, within=50)
+
+
+@LONG
+def test_a_point_just_behind_a_long_wall_is_worth_the_drive():
+    assert_all_cross([[-0.35, 0]], obstacles=[box(0, 0, 0.1, 5)], rate=10, within=70)
 
 
 def test_a_thin_pole_is_not_taken_for_a_stray_return():

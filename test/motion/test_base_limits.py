@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from support.driving import PUCK, ROUGH, Drive, fleet
 
 from sdop_ros.motion import Place
+from support.driving import PUCK, ROUGH, Drive, fleet
 
 BASES = {
     "burger": "turtlebot3_burger",

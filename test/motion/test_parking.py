@@ -1,14 +1,15 @@
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
-from support.driving import BURGER, PUCK, ROUGH, Drive, KnownGoal, box, fleet, ring
-from support.fleets import ball, outcome
 
 from benchmarks.parking import paper_world, park
 from benchmarks.parking_worlds import world
 from sdop_ros.motion import Place, body_driver
+from sdop_ros.radio import Radio
 from sdop_ros.scenario import load_scenario
-from sdop_ros.sim import run_fleet
+from sdop_ros.sim import World, run_fleet
+from support.driving import BURGER, PUCK, ROUGH, Drive, KnownGoal, box, fleet, ring
+from support.fleets import ball, outcome
 
 LONG = pytest.mark.long
 
@@ -57,7 +58,8 @@ def test_bodies_park_in_any_dimension(dimension):
 
 
 def test_bodies_of_mixed_sizes_park_around_a_point_robot():
-    drive = Drive(fleet(ring(4, 1.2), base=["jackal", BURGER, PUCK, "point"])).settle(within=30)
+    drive = Drive(fleet(ring(4, 1.2), base=["jackal", BURGER, PUCK, "point"])).run(15.0)
+    assert drive.places == [Place.PARKED] * 4
     assert np.linalg.norm(drive.positions[:3].mean(axis=0)) < 0.01
     assert np.linalg.norm(drive.positions[3]) < 0.01
     assert drive.clearance > 0.045
@@ -110,14 +112,39 @@ def test_neither_a_pause_nor_a_restart_stirs_a_parked_fleet():
 
 
 @pytest.mark.parametrize("protocol", ["projection", "relay"])
-def test_beacons_never_change_an_estimate(protocol):
-    def estimates(base):
-        changes = {"defaults.base": base, "defaults.sensing": {"type": "exact"}, "duration": 4}
-        scenario = load_scenario("paper_empty", {**changes, "protocol.type": protocol})
+def test_beacons_never_change_an_estimate(protocol, monkeypatch):
+    def estimates():
+        changes = {"defaults.base": BURGER, "defaults.sensing": {"type": "exact"}, "duration": 6}
+        starts = {f"robots.{n}.start": [0.3 * n, -2] for n in range(3)}
+        scenario = load_scenario("paper_empty", {**changes, **starts, "protocol.type": protocol})
         return [[robot.estimate.tolist() for robot in s.robots] for s in run_fleet(scenario)]
 
-    # Robots without a size send no beacons, and drive quite differently.
-    assert estimates(BURGER) == estimates({"type": "diff_drive", "max_speed": 0.1})
+    if protocol == "relay":
+        # Relay reads the robot's own position, so the two fleets must be in the same places.
+        monkeypatch.setattr(World, "advance", lambda self: None)
+    with_beacons = estimates()
+    monkeypatch.setattr(Radio, "pass_beacons", lambda *_: None)
+    assert estimates() == with_beacons
+
+
+@pytest.mark.parametrize("base", [BURGER, "turtlebot3_waffle"])
+def test_a_ring_that_arrives_together_fills_the_middle(base):
+    drive = Drive(fleet(ring(6, 1.0), base=base, rate=10)).settle(within=25)
+    assert drive.places == [Place.PARKED] * 6
+
+
+def test_robots_wedged_at_the_clearance_work_free():
+    starts = [
+        [0.424, 0.178],
+        [0.178, 0.223],
+        [-0.094, 0.275],
+        [-0.24, 0.01],
+        [-0.09, -0.25],
+        [0.21, -0.25],
+    ]
+    drive = Drive(fleet(starts, [0.06, -0.01], rate=10)).settle(within=25)
+    assert drive.places == [Place.PARKED] * 6
+    assert drive.clearance > 0.045
 
 
 @pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=LONG) for seed in range(2, 10))])

@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 import pytest
-from support.driving import fleet
 
 from sdop_ros.geometry import vector
 from sdop_ros.motion import Command
 from sdop_ros.sim.body import Body
+from support.driving import fleet
 
 
 def driven(command, steps, **options):
