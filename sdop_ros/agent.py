@@ -8,7 +8,7 @@ import numpy as np
 
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Pose, norm
-from sdop_ros.guard import FRAME_MIXUP, NO_POSE, Guard
+from sdop_ros.guard import FRAME_MIXUP, NO_POSE, STALE_SCAN, Guard
 from sdop_ros.motion import Command, Driver, DriverSetup, Place, make_driver
 from sdop_ros.protocols import Protocol, ProtocolSetup, make_protocol
 from sdop_ros.scenario import AgentConfig
@@ -78,12 +78,10 @@ class Agent:
         if pose is None or self._driver is None or self.config.dimension != 2:
             return
         health.check(scan, pose)
-        if health.blind:
-            self._guard.see_scan(now, blindness=health.problem)
-        if health.blind or now - scan.time > _MAX_SCAN_AGE:
-            return
-        self._guard.see_scan(now)
-        if self._guard.pose_fault(now) or not self._track.covers(scan.time):
+        late = STALE_SCAN if now - scan.time > _MAX_SCAN_AGE else None
+        blindness = health.problem if health.blind else late
+        self._guard.see_scan(now, blindness)
+        if blindness or self._guard.pose_fault(now) or not self._track.covers(scan.time):
             return
         sweep = place_scan(scan, self._track, self.config.base.mount)
         origin, misses = sweep.origins[-1], sweep.directions[np.isnan(sweep.ranges)]
@@ -168,8 +166,7 @@ class Agent:
         return "driving" if self._driver.place is Place.AWAY else self._driver.place.value
 
     def diagnose(self) -> Diagnosis:
-        mixup = self._guard.far_from_start and self.hold != FRAME_MIXUP
-        warnings = (FRAME_MIXUP if mixup else None, self._scan_health.problem)
+        warnings = (FRAME_MIXUP if self._guard.far_from_start else None, self._scan_health.problem)
         own = Diagnosis(tuple(filter(None, warnings)))
         parts = (self.sensor, self._protocol, self._driver)
         return sum((part.diagnose() for part in parts if part is not None), own)

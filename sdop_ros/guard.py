@@ -12,6 +12,7 @@ _TRAVEL_ALLOWANCE = 2.0
 _COMMAND_MEMORY = 1.0  # s
 
 NO_POSE = "waiting for the first pose"
+STALE_SCAN = "the scan is stale"
 FRAME_MIXUP = (
     "the first pose is far from `start`, which is likely a frame mix-up: wheel odometry reads "
     "zero wherever a robot is switched on. Check ros.pose_source and `start`."
@@ -51,7 +52,8 @@ class Guard:
         self.pose, self.pose_time = pose, time
         return not jumped
 
-    def see_scan(self, now: float, *, blindness: str | None = None) -> None:
+    def see_scan(self, now: float, blindness: str | None) -> None:
+        """`blindness` says why the scan is unfit to use, if it is."""
         self._scan_time, self._blindness = now, blindness
 
     def see_command(self, speed: float) -> None:
@@ -83,7 +85,7 @@ class Guard:
             return "waiting for the first scan" if self._config.needs_scan else None
         relied_on = has_body or self._config.needs_scan
         if relied_on and now - self._scan_time > self._limits.scan_timeout:
-            return "the scan is stale"
+            return STALE_SCAN
         # A robot without a body may stand inside an object, and is blind until it leaves.
         return self._blindness if has_body else None
 

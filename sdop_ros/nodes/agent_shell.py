@@ -121,7 +121,7 @@ class AgentShell(RobotNode, ABC):
         status, graph, fault = self.agent.status(), self.fleet.message, self.agent.fault(now)
         parts = (self, self.agent, self.messages, self.beacons, self._pose_source)
         warnings = (
-            fault if fault and fault != hold and not fault.startswith("waiting") else None,
+            fault if fault and not fault.startswith("waiting") else None,
             _OTHER_SCENARIO if graph and graph.scenario != self.scenario.digest else None,
         )
         values = {

@@ -30,16 +30,19 @@ class Diagnostics:
 
     def publish(self, now: float, hold: str | None, activity: str, diagnosis: Diagnosis) -> None:
         self._published_at, self._began_at = now, min(self._began_at, now)
-        self._log_changes(hold, diagnosis.warnings if now - self._began_at >= _WARM_UP else ())
+        warnings = tuple(
+            warning for warning in dict.fromkeys(diagnosis.warnings) if warning != hold
+        )
+        self._log_changes(hold, warnings if now - self._began_at >= _WARM_UP else ())
         if hold is not None and not hold.startswith(_ROUTINE):
             level = DiagnosticStatus.ERROR
         else:
-            level = DiagnosticStatus.WARN if hold or diagnosis.warnings else DiagnosticStatus.OK
+            level = DiagnosticStatus.WARN if hold or warnings else DiagnosticStatus.OK
         status = DiagnosticStatus(
             level=level,
             name=f"{self._node.get_name()}: {self._robot}",
             hardware_id=self._robot,
-            message="; ".join([f"stopped: {hold}" if hold else activity, *diagnosis.warnings]),
+            message="; ".join([f"stopped: {hold}" if hold else activity, *warnings]),
             values=[KeyValue(key=key, value=value) for key, value in diagnosis.values.items()],
         )
         message = DiagnosticArray(status=[status])

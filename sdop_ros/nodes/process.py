@@ -1,6 +1,8 @@
 """The life of a node's process: parameters, spinning, and a tidy end."""
 
+import math
 import sys
+import time
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, TypeVar
@@ -19,6 +21,7 @@ from sdop_ros.scenario import Scenario, load_scenario
 Value = TypeVar("Value", str, bool, float)
 
 _SIGNAL_LATENCY = 0.05  # s
+_CLOCK_PATIENCE = 20.0  # s
 
 # The agents that share a process share one reading of the file.
 _load_once = cache(load_scenario)
@@ -57,20 +60,6 @@ class FleetNode(Node):
         """Last words, while the network is still up."""
 
 
-def run(make_nodes: Callable[[], Sequence[FleetNode]]) -> int:
-    """Spin nodes until a signal or one of them ends the process, and return its exit status."""
-    with Interrupt() as interrupt:
-        # rclpy's own handlers would shut the network down before a last zero could be sent.
-        rclpy.init(args=sys.argv, signal_handler_options=SignalHandlerOptions.NO)
-        try:
-            return _spin(make_nodes(), interrupt)
-        except InputError as error:
-            print(f"{sys.argv[0].rpartition('/')[2]}: {error}", file=sys.stderr)
-            return BAD_INPUT
-        finally:
-            rclpy.shutdown()
-
-
 def make_executor() -> Any:
     """The events executor where there is one: its cost does not grow with the subscriptions."""
     try:
@@ -80,14 +69,33 @@ def make_executor() -> Any:
     return EventsExecutor()
 
 
-def _spin(nodes: Sequence[FleetNode], interrupt: Interrupt) -> int:
-    executor = make_executor()
+def run(
+    make_nodes: Callable[[], Sequence[FleetNode]], executor_type: Callable[[], Any] = make_executor
+) -> int:
+    """Spin nodes until a signal or one of them ends the process, and return its exit status."""
+    with Interrupt() as interrupt:
+        # rclpy's own handlers would shut the network down before a last zero could be sent.
+        rclpy.init(args=sys.argv, signal_handler_options=SignalHandlerOptions.NO)
+        try:
+            return _spin(make_nodes(), executor_type(), interrupt)
+        except InputError as error:
+            print(f"{sys.argv[0].rpartition('/')[2]}: {error}", file=sys.stderr)
+            return BAD_INPUT
+        finally:
+            rclpy.shutdown()
+
+
+def _spin(nodes: Sequence[FleetNode], executor: Any, interrupt: Interrupt) -> int:
     for node in nodes:
         executor.add_node(node)
-    reason = "an exception"
+    reason, clock_due = "an exception", time.monotonic() + _CLOCK_PATIENCE
     try:
         while not interrupt.received and nodes[0].exit_status is None:
             executor.spin_once(timeout_sec=_SIGNAL_LATENCY)
+            if time.monotonic() > clock_due:
+                clock_due = math.inf
+                if nodes[0].get_clock().now().nanoseconds == 0:
+                    nodes[0].get_logger().warning("use_sim_time is set, but no /clock has come")
         reason = interrupt.received.name if interrupt.received else "the end of the run"
     finally:
         for node in nodes:

@@ -1,5 +1,6 @@
 """What the agent and the watchdog share: a robot, its namespace and its command topic."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,21 @@ from sdop_ros.nodes.command_output import CommandOutput
 from sdop_ros.nodes.process import FleetNode
 
 ROBOT_HELP = "The robot's name in the scenario. The namespace by default."
+
+
+class Scout(FleetNode):
+    """A node's namespace is fixed before it can read a parameter, so this one reads them first."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, start_parameter_services=False, enable_rosout=False)
+        self.lockstep = self.lockstep_setting()
+        names = self.setting("robot", "", ROBOT_HELP) or self.get_namespace().strip("/")
+        if not names:
+            known = ", ".join(self.scenario.names)
+            raise InputError(f"no robot was given. Add -p robot:=NAME, with one of: {known}")
+        self.robots = [self.scenario.robot(name.strip()).name for name in names.split(",")]
+        if len(self.robots) > 1 and self.get_namespace() != "/":
+            raise InputError("a process with several robots takes no namespace: each has its own")
 
 
 class RobotNode(FleetNode):
@@ -32,20 +48,13 @@ class RobotNode(FleetNode):
         return topics.of_robot(self.config.name, topic)
 
 
-def peek_at_parameters(node_name: str) -> tuple[list[str], bool]:
-    """The robots that this process is for, and whether it runs in lockstep.
-
-    A node's namespace is fixed before it can read a parameter, so a short-lived one reads them.
-    """
-    scout = FleetNode(node_name, start_parameter_services=False, enable_rosout=False)
+def make_robot_nodes(
+    node_name: str, make_node: Callable[[str, Scout], RobotNode]
+) -> list[RobotNode]:
+    """A node for each robot that this process is for."""
+    scout = Scout(node_name)
     try:
-        names = scout.setting("robot", "", ROBOT_HELP) or scout.get_namespace().strip("/")
-        if not names:
-            known = ", ".join(scout.scenario.names)
-            raise InputError(f"no robot was given. Add -p robot:=NAME, with one of: {known}")
-        robots = [scout.scenario.robot(name.strip()).name for name in names.split(",")]
-        if len(robots) > 1 and scout.get_namespace() != "/":
-            raise InputError("a process with several robots takes no namespace: each has its own")
-        return robots, scout.lockstep_setting()
+        return [make_node(robot, scout) for robot in scout.robots]
     finally:
+        # Only now: without any node, the process would leave the network and have to rejoin it.
         scout.destroy_node()

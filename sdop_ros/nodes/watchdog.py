@@ -3,6 +3,7 @@
 A TurtleBot3 keeps its last command for ever, and a killed process cannot send a zero.
 """
 
+from rclpy.executors import SingleThreadedExecutor
 from std_msgs.msg import Empty
 
 from sdop_ros.diagnosis import Diagnosis
@@ -10,7 +11,7 @@ from sdop_ros.motion import Command
 from sdop_ros.nodes import qos, topics
 from sdop_ros.nodes.diagnostics import Diagnostics
 from sdop_ros.nodes.process import run
-from sdop_ros.nodes.robot_node import RobotNode, peek_at_parameters
+from sdop_ros.nodes.robot_node import RobotNode, make_robot_nodes
 
 NODE_NAME = "sdop_watchdog"
 
@@ -48,4 +49,8 @@ class Watchdog(RobotNode):
 
 
 def main() -> int:
-    return run(lambda: [Watchdog(robot) for robot in peek_at_parameters(NODE_NAME)[0]])
+    # The plain executor, so that a fault in the agent's experimental one cannot silence both.
+    return run(
+        lambda: make_robot_nodes(NODE_NAME, lambda robot, _: Watchdog(robot)),
+        executor_type=SingleThreadedExecutor,
+    )

@@ -134,24 +134,23 @@ def test_the_emergency_stop(rig, kind):
 
     from support.plant import LATCHED
 
-    profile, matches = {
-        "volatile": (10, 2),
-        "latched": (LATCHED, 3),
-        "best-effort": (qos_profile_sensor_data, 1),
-    }[kind]
+    profile = {"volatile": 10, "latched": LATCHED, "best-effort": qos_profile_sensor_data}[kind]
     button = rig.lab.node.create_publisher(Bool, "/sdop/estop", profile)
-    rig.lab.wait_for(lambda: button.get_subscription_count() == 2 * matches)
-    # A best-effort message can be lost while the far end is still matching.
-    press = lambda _: button.publish(Bool(data=True))  # noqa: E731
-    rig.senses["button"] = press if kind == "best-effort" else lambda _: None
-    press(None)
+
+    def hold_button(pressed):
+        rig.senses["button"] = lambda _: button.publish(Bool(data=pressed))
+        rig.run_until(lambda: rig.graph["fleet"]["estop"] == pressed != rig.plant.moving)
+        del rig.senses["button"]
+
+    # A first press shows that the nodes have found the new publisher.
+    hold_button(True)
+    hold_button(False)
+    button.publish(Bool(data=True))
     assert_stops(rig, "emergency stop")
-    del rig.senses["button"]
     rig.lab.call("/sdop/start")
     rig.run_for(1)
     assert not rig.plant.moving
-    button.publish(Bool(data=False))
-    rig.run_until_moving()
+    hold_button(False)
     rig.lab.node.destroy_publisher(button)
 
 
