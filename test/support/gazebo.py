@@ -1,14 +1,10 @@
 """What the Gazebo tests share."""
 
 import os
-import time
-from contextlib import contextmanager
-from importlib.util import find_spec
 from xml.etree import ElementTree
 
 import pytest
 
-from sdop_ros.bringup import isolation
 from sdop_ros.bringup.gazebo.releases import HARMONIC
 from sdop_ros.bringup.gazebo.world import WORLD, world_files
 from sdop_ros.scenario import build_scenario
@@ -31,7 +27,6 @@ def _why_gazebo_cannot_run():
 _REASON = _why_gazebo_cannot_run()
 CAN_RUN_GAZEBO = _REASON is None
 needs_gazebo = pytest.mark.skipif(not CAN_RUN_GAZEBO, reason=_REASON or "")
-needs_rclpy = pytest.mark.skipif(find_spec("rclpy") is None, reason="needs rclpy")
 
 
 def fleet(*robots, **keys):
@@ -74,35 +69,3 @@ def world_of(scenario, release=HARMONIC):
 
 def numbers(element, path):
     return [float(word) for word in element.findtext(path).split()]
-
-
-@contextmanager
-def private_node():
-    """A node in a domain of its own, which the processes started meanwhile share."""
-    import rclpy
-    from rclpy.executors import SingleThreadedExecutor
-
-    with isolation.private_domain() as domain, pytest.MonkeyPatch.context() as patch:
-        for name in isolation.ROUTES_OUT:
-            patch.delenv(name, raising=False)
-        for name, value in isolation.local_settings(os.environ).items():
-            patch.setenv(name, value)
-        patch.setenv("ROS_DOMAIN_ID", str(domain))
-        context = rclpy.Context()
-        context.init(args=[], domain_id=domain)
-        node = rclpy.create_node("probe", context=context)
-        executor = SingleThreadedExecutor(context=context)
-        executor.add_node(node)
-        try:
-            yield node
-        finally:
-            executor.shutdown()
-            node.destroy_node()
-            context.shutdown()
-
-
-def spin_until(node, condition, patience=300):
-    deadline = time.monotonic() + patience
-    while not condition():
-        assert time.monotonic() < deadline, "it never happened"
-        node.executor.spin_once(timeout_sec=0.1)

@@ -1,15 +1,12 @@
 """The bridge file against both of its ends: the world's topics, and running agents'."""
 
-import subprocess
-
 import pytest
 import yaml
 
 from sdop_ros.bringup.gazebo.bridge import bridge_file
 from sdop_ros.bringup.gazebo.releases import FORTRESS, HARMONIC
 from sdop_ros.bringup.plan import FleetPlan, Recording
-from sdop_ros.bringup.supervisor import command_line
-from support.gazebo import fleet, menagerie, needs_rclpy, private_node, spin_until, world_of
+from support.gazebo import fleet, menagerie, world_of
 
 MOCAP = {"pose_source": "pose", "pose_topic": "/mocap/r2", "scan_topic": "/lidar", "stamped": True}
 JACKAL = {"pose_source": "odom_from_start", "pose_topic": "platform/odom", "cmd_vel_topic": "go"}
@@ -43,39 +40,31 @@ def test_every_topic_is_in_its_robots_namespace_and_a_robot_without_a_scanner_ha
 
 
 @pytest.mark.ros
-@needs_rclpy
-def test_running_agents_use_the_bridged_topics(tmp_path):
+def test_running_agents_use_the_bridged_topics(lab):
     from geometry_msgs.msg import Twist
     from rosgraph_msgs.msg import Clock
 
     scenario = fleet({"ros": JACKAL, "scanner": {}}, {"ros": MOCAP, "scanner": {}})
-    (tmp_path / "fleet.yaml").write_bytes(scenario.source)
-    plan = FleetPlan(tmp_path / "fleet.yaml").outside_simulation(Recording())
-    with private_node() as node:
-        # An agent on `stamped: auto` advertises once its clock runs and a base listens.
-        node.create_subscription(Twist, "/r1/go", lambda _: None, 1)
-        clock, tick = node.create_publisher(Clock, "/clock", 1), Clock()
+    lab.scenario_path.write_bytes(scenario.source)
+    for process in FleetPlan(lab.scenario_path).outside_simulation(Recording()):
+        if process.executable == "sdop_agent":
+            lab.start(process.executable, **process.parameters)
 
-        def agents_at(entry):
-            to_gazebo = entry["direction"] == "ROS_TO_GZ"
-            look = (
-                node.get_publishers_info_by_topic
-                if to_gazebo
-                else node.get_subscriptions_info_by_topic
-            )
-            return {info.topic_type for info in look(entry["ros_topic_name"])}
+    def types_in_use(entry):
+        topic = entry["ros_topic_name"]
+        if entry["direction"] == "ROS_TO_GZ":
+            return {info.topic_type for info in lab.node.get_publishers_info_by_topic(topic)}
+        return {info.topic_type for info in lab.node.get_subscriptions_info_by_topic(topic)}
 
-        def all_are_in_use():
-            tick.clock.sec += 1
-            clock.publish(tick)
-            return all(map(agents_at, bridged))
+    # An agent on `stamped: auto` advertises once its clock runs and a base listens.
+    lab.listen(Twist, "/r1/go")
+    clock, tick = lab.node.create_publisher(Clock, "/clock", 1), Clock()
 
-        bridged = entries(scenario)
-        agents = [subprocess.Popen(command_line(p)) for p in plan if p.executable == "sdop_agent"]
-        try:
-            spin_until(node, all_are_in_use)
-            assert [agents_at(e) for e in bridged] == [{e["ros_type_name"]} for e in bridged]
-        finally:
-            for agent in agents:
-                agent.terminate()
-                agent.wait()
+    def run_the_clock():
+        tick.clock.sec += 1
+        clock.publish(tick)
+        lab.spin(0.1)
+
+    bridged = entries(scenario)
+    lab.wait_for(lambda: all(map(types_in_use, bridged)), meanwhile=run_the_clock)
+    assert [types_in_use(entry) for entry in bridged] == [{e["ros_type_name"]} for e in bridged]

@@ -2,7 +2,6 @@
 
 import math
 import os
-import signal
 import subprocess
 from functools import partial
 
@@ -12,7 +11,7 @@ import pytest
 from sdop_ros.bringup.gazebo.folder import export
 from sdop_ros.bringup.gazebo.releases import installed_release
 from sdop_ros.geometry import Ball, Pose, norm, rotate, vector
-from support.gazebo import menagerie, needs_gazebo, private_node, spin_until
+from support.gazebo import menagerie, needs_gazebo
 
 pytestmark = [needs_gazebo, pytest.mark.ros]
 
@@ -20,20 +19,20 @@ SCENARIO = menagerie()
 
 
 class Rig:
-    def __init__(self, node):
+    def __init__(self, lab):
         from geometry_msgs.msg import Twist, TwistStamped
         from nav_msgs.msg import Odometry
         from sensor_msgs.msg import LaserScan
 
-        self.node, self.odometry, self.scans, self._drives = node, {}, {}, []
+        self._lab, self.odometry, self.scans, self._drives = lab, {}, {}, []
         for robot in SCENARIO.robots:
             name, kind = robot.name, TwistStamped if robot.config.ros.stamped else Twist
             keep_pose, keep_scan = (
                 partial(d.__setitem__, name) for d in (self.odometry, self.scans)
             )
-            node.create_subscription(Odometry, f"/{name}/odom", keep_pose, 1)
-            node.create_subscription(LaserScan, f"/{name}/scan", keep_scan, 1)
-            self._drives.append(node.create_publisher(kind, f"/{name}/cmd_vel", 1))
+            lab.node.create_subscription(Odometry, f"/{name}/odom", keep_pose, 1)
+            lab.node.create_subscription(LaserScan, f"/{name}/scan", keep_scan, 1)
+            self._drives.append(lab.node.create_publisher(kind, f"/{name}/cmd_vel", 1))
 
     def is_ready(self):
         heard = len(self.odometry) == len(self.scans) == len(SCENARIO.robots)
@@ -57,12 +56,14 @@ class Rig:
                 drive.publish(message)
             return all(self.state(name)[0] >= end for name in self.odometry)
 
-        spin_until(self.node, is_over)
+        self._lab.wait_for(is_over)
 
 
 @pytest.fixture(scope="module")
 def rig(tmp_path_factory):
     from ament_index_python.packages import get_package_prefix
+
+    from support.lab import open_lab
 
     folder, release = tmp_path_factory.mktemp("gazebo"), installed_release()
     export(SCENARIO, release, folder / "written", render_engine="ogre")
@@ -73,16 +74,16 @@ def rig(tmp_path_factory):
         [bridge, "--ros-args", "-p", f"config_file:={moved / 'bridge.yaml'}"],
     ]
     private = {"IP": "127.0.0.1", "PARTITION": f"sdop-test-{os.getpid()}"}
-    with private_node() as node:
+    with open_lab(folder) as lab:
         own = {f"{p}_{name}": value for p in ("GZ", "IGN") for name, value in private.items()}
-        processes = [subprocess.Popen(command, env=os.environ | own) for command in commands]
+        processes = [subprocess.Popen(command, env=lab.environment | own) for command in commands]
         try:
-            made = Rig(node)
-            spin_until(node, made.is_ready)
+            made = Rig(lab)
+            lab.wait_for(made.is_ready)
             yield made
         finally:
             for process in processes:
-                process.send_signal(signal.SIGTERM)
+                process.terminate()
                 process.wait()
 
 
