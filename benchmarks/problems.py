@@ -39,11 +39,11 @@ def names(robots: int) -> list[str]:
     return [f"r{number + 1}" for number in range(robots)]
 
 
-def lopsided_ring(robots: int, seed: int) -> Data:
-    """A one-way ring, and one-way links from r1 to every third robot, dealt into two phases."""
+def lopsided_ring(robots: int, seed: int, *, shortcuts: bool = True) -> Data:
+    """A one-way ring, and shortcuts from r1 to every third robot, dealt into two phases."""
     fleet = names(robots)
     arcs = [[fleet[i - 1], fleet[i]] for i in range(robots)]
-    arcs += [[fleet[0], name] for name in fleet[2::3]]
+    arcs += [[fleet[0], name] for name in fleet[2::3] if shortcuts]
     turns = np.random.default_rng([robots, seed]).permutation(len(arcs)) % 2
     phases = [[arcs[i] for i in np.flatnonzero(turns == phase)] for phase in range(2)]
     return {"type": "periodic", "directed": True, "phases": phases}
