@@ -16,6 +16,7 @@ _FAR = 1e2
 # A step that leaves less than this share of the distance to a region is tried as ending inside.
 _CLOSING = 0.5
 _CLOSED = 0.01
+_LOOSE = 10.0
 
 
 def meeting_point(patches: Patch, anchor: Array, inset: float) -> Array:
@@ -44,7 +45,9 @@ def _minimise(patches: Patch, inset: float) -> tuple[Array, Array]:
     owners, slots = np.nonzero(patches.normals.any(axis=2))
     normals = patches.normals[owners, slots]
     heights = ((free - patches.points[owners, slots]) * normals).sum(axis=1)
-    lifts = _lifts(patches, inset)[owners, slots]
+    # Where the bends alone hold x in every direction there is no tie, and lifts only cost time.
+    is_tied = np.abs(stretch).max() > _LOOSE
+    lifts = _lifts(patches, inset)[owners, slots] if is_tied else np.zeros(len(owners))
 
     # The unknowns are x, the depth given up, and s, scaled so that the cost is their square.
     shared = dimension + 1
@@ -54,7 +57,8 @@ def _minimise(patches: Patch, inset: float) -> tuple[Array, Array]:
     system[:-1, dimension], system[-1, dimension] = lifts * (per_depth / inset), -per_depth
     system[np.arange(len(owners)), shared + owners] = 1.0
     bounds = np.append(heights + lifts, -inset)
-    solution, binding = shortest(system, bounds)
+    facing = np.flatnonzero((slots == 0) & (patches.distance[owners] > 0.0))
+    solution, binding = shortest(system, bounds, guess=facing.tolist())
 
     # Dividing by ε has cost x half its digits. The binding cuts give them back.
     shortfall = bounds[binding] - system[binding] @ solution
