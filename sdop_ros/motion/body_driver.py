@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -24,6 +25,8 @@ DISPLACED = "the meeting point is in or against an obstacle, so it parked as nea
 BLOCKED = "it cannot get through to the meeting point, and keeps trying"
 TOUCHING = "something is too close for the scanner to measure, so it stands still"
 
+# Without any limit, no allowance for late news of another robot would be enough.
+_CRUISING_SPEED = 2.0  # m/s
 _LISTEN_FIRST = 0.5  # s
 _LISTEN_PERIODS = 5
 _SURVEY_EVERY = 0.5  # s
@@ -34,6 +37,8 @@ class BodyDriver(Driver):
     """Each period: the party gives a slot, the navigator a way, and the steering a command."""
 
     def __init__(self, setup: DriverSetup) -> None:
+        if math.isinf(setup.base.max_speed):
+            setup = replace(setup, base=replace(setup.base, max_speed=_CRUISING_SPEED))
         super().__init__(setup)
         self._steering = Steering(setup.base, setup.dimension, setup.period)
         self._around = Surroundings(setup, self._steering.reaction)

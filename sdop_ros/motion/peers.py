@@ -13,6 +13,7 @@ _PATIENCE = 3.0  # s
 _PATIENCE_PERIODS = 12
 # A robot that falls silent is stopped by its own guard or its watchdog within this time.
 _COASTING = 0.75  # s
+_TRANSPORT = 0.05  # s that a beacon may take, beyond the known delay
 
 
 class Crowd(NamedTuple):
@@ -79,5 +80,5 @@ class Peers:
             np.array([beacon.position for beacon in self.beacons.values()]).reshape(shape),
             np.array([beacon.velocity for beacon in self.beacons.values()]).reshape(shape),
             self._radii[ranks],
-            np.array(silences) + self._setup.delay,
+            np.array(silences) + self._setup.delay + _TRANSPORT,
         )

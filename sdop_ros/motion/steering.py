@@ -65,16 +65,16 @@ class Steering:
         base = self._base
         approach = stopping_speed(course.distance, _APPROACH_TIME * self.reaction, base.max_accel)
         steer = self._turn_and_drive if self._must_face else self._slide
-        if self._pending and len(course.gaps):
-            # The base may not have acted on its latest commands yet, but it will.
-            under_way = rotate(sum(self._pending, self._zero.linear), yaw)
-            under_way = under_way * (LAG_ALLOWANCE / len(self._pending))
-            course = course._replace(
-                gaps=course.gaps - np.maximum(course.bearings @ under_way, 0.0)
-            )
+        used = np.maximum(course.bearings @ self._under_way(yaw), 0.0)
+        course = course._replace(gaps=course.gaps - used)
         self.command = steer(yaw, course, min(base.max_speed, approach))
         self._pending.append(self.command.linear)
         return self.command
+
+    def _under_way(self, yaw: float) -> Array:
+        """The travel that has been commanded, but that a lagging base has yet to make."""
+        total = sum(self._pending, self._zero.linear)
+        return rotate(total, yaw) * (LAG_ALLOWANCE / max(len(self._pending), 1))
 
     def _turn_and_drive(self, yaw: float, course: Course, speed: float) -> Command:
         base = self._base
@@ -84,11 +84,17 @@ class Steering:
             sign, error = -1.0, wrap_angle(error + math.pi)
         turn_rate = min(abs(error) / (_TURN_TIME * self.reaction), base.max_turn_rate)
         speed *= max(0.0, 1.0 - (error / _TURN_ON_THE_SPOT) ** 2)
+        heading = np.array([math.cos(yaw), math.sin(yaw)])
+        swing = max(turn_rate, abs(self.command.angular)) * self.reaction
         if speed:
-            heading = np.array([sign * math.cos(yaw), sign * math.sin(yaw)])
-            swing = max(turn_rate, abs(self.command.angular)) * self.reaction
-            speed = min(speed, self._safe_speed(heading, course, swing))
-        linear = ramp(self.command.linear, np.array([sign * speed, 0.0]), self._most_change)
+            speed = min(speed, self._safe_speed(sign * heading, course, swing))
+        wanted = np.array([sign * speed, 0.0])
+        linear = ramp(self.command.linear, wanted, self._most_change)
+        if abs(linear[0]) > speed + base.max_accel * self.reaction:
+            # Too fast to stop soon, it must not turn its momentum toward something.
+            momentum = math.copysign(1.0, linear[0]) * heading
+            if abs(linear[0]) > self._safe_speed(momentum, course, swing):
+                turn_rate = 0.0
         return Command(linear, math.copysign(turn_rate, error))
 
     def _slide(self, yaw: float, course: Course, speed: float) -> Command:

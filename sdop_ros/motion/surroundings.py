@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Collection
+from itertools import compress
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array, norm
 from sdop_ros.motion.braking import share_of_gap
@@ -31,8 +33,8 @@ class Surroundings:
         self._reach = setup.base.radius + _SWERVE_AHEAD
         self._reaction = reaction
         top = setup.base.max_speed
-        braking = top / setup.base.max_accel if top < math.inf else 0.0
-        self._stopping_distance = top * (2.0 * reaction + braking)
+        self._stopping_distance = top * (2.0 * reaction + top / setup.base.max_accel)
+        self._scanned: set[int] = set()
         self._sight = math.inf
         self._side = 0.0
 
@@ -42,9 +44,11 @@ class Surroundings:
         centers, radii = self.discs(crowd)
         self.map.add(now, view, centers[~silent], radii[~silent])
         self._sight = SIGHT - self._berth
-        for row in np.flatnonzero(silent):
-            empty = (np.hypot(*(view.points - centers[row]).T) > radii[row]).all()
-            if empty and view.sees_past(centers[row, None])[0]:
+        shown = (cdist(view.points[~view.lone], centers) < radii).any(axis=0)
+        self._scanned.update(compress(crowd.ranks, shown))
+        # A robot that no scan has ever shown may be too low for the scanner, and still there.
+        for row in np.flatnonzero(silent & ~shown):
+            if crowd.ranks[row] in self._scanned and view.sees_past(centers[row, None])[0]:
                 self.peers.forget(crowd.ranks[row])
         known = Clutter(self.map.points, centers, radii)
         self.touching = too_close and known.distance(view.origin[None], SIGHT)[0] > BLIND_RANGE
