@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from sdop_ros.geometry import Ball
+from sdop_ros.geometry import Ball, Pose
 from sdop_ros.motion import Place, body_driver
+from sdop_ros.network import Channel
 from support.driving import BURGER, PUCK, ROUGH, Drive, box, fleet, ring
 from support.fleets import ball
 
@@ -35,6 +38,20 @@ def test_a_symmetric_ring(count):
 @pytest.mark.parametrize("graph", [{}, {"loss": 0.5, "delay": 0.3}], ids=["clean", "stale"])
 def test_fast_lagging_robots_cross(base, graph):
     assert_all_cross(ring(4, 4), base=base, graph=graph, imperfections=ROUGH, within=70, gap=0.02)
+
+
+@pytest.mark.parametrize(
+    "base",
+    [{"type": "holonomic", "radius": 0.2}, {"profile": "jackal", "max_accel": 0.4}],
+    ids=["no limits", "weak brakes"],
+)
+def test_beacons_may_come_later_than_the_scenario_says(base):
+    rng = np.random.default_rng(4)
+    starts = ring(4, 4) + rng.normal(0.0, 0.6, (4, 2))
+    drive = Drive(fleet(starts, -starts, base=base, imperfections=ROUGH))
+    for radio in drive.radios.values():
+        radio._beacons = Channel(loss=0.3, delay=0.1, rng=rng)
+    assert drive.settle(within=60).clearance > 0.03
 
 
 @LONG
@@ -78,6 +95,19 @@ def test_a_robot_that_was_never_heard_is_avoided_by_the_scan():
     drive.dead.add("r1")
     assert drive.settle(within=20).positions[0] == pytest.approx([0.7, 0], abs=0.01)
     assert drive.clearance > 0.04
+
+
+@pytest.mark.parametrize("was_scanned", [True, False])
+def test_a_silent_robot_is_forgotten_only_if_the_scan_shows_that_it_has_gone(was_scanned):
+    goals = [[-0.7, 0], [0, 0]]
+    drive = Drive(fleet(goals, goals, rate=10, safety={"require_scan": True}))
+    other = drive.world.bodies["r1"]
+    if not was_scanned:
+        other.base = replace(other.base, radius=0.0)
+    drive.run(1.0).dead.add("r1")
+    other.pose = Pose(np.array([0.0, 9.0]))
+    driver = drive.run(4.0).agents["r0"]._driver
+    assert len(driver.others(drive.t)) == (0 if was_scanned else 1)
 
 
 def test_a_caged_robot_says_so_holds_nobody_up_and_comes_when_let_out():
