@@ -2,7 +2,6 @@
 
 import csv
 import itertools
-import json
 import math
 import re
 import sys
@@ -122,12 +121,21 @@ def _create(path: Path, *, overwrite: bool) -> TextIO:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
+def _flow(value: Any) -> str:
+    """A value as it would be written in a scenario file."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_flow, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_flow(item)}" for key, item in value.items()) + "}"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
 def _cell(value: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, float):
         return f"{value:.10g}"
-    text = value if isinstance(value, str) else json.dumps(value)
+    text = _flow(value)
     # A spreadsheet would run this as a formula. The apostrophe keeps it text.
     is_formula = text.lstrip().startswith(_FORMULA_STARTS) and not _NUMBER.fullmatch(text)
     return f"'{text}" if is_formula else text

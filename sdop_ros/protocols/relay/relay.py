@@ -16,6 +16,8 @@ from sdop_ros.protocols.relay.surveyor import Surveyor
 _LONGEST_STEP = 4.0  # periods
 # A robot whose first step comes later than this is joining a fleet that is under way.
 _LATE = 2.0  # s
+# An earlier start that is farther off than this was in another frame, and is not taken back.
+_FARTHEST_HOME = 1e3  # m
 
 
 class RelayProtocol(Protocol):
@@ -89,8 +91,9 @@ class RelayProtocol(Protocol):
 
     def _resume(self, row: Array) -> None:
         """Carry on from a record written before a restart, so that the others notice no change."""
-        self._count, self._home = float(row[COUNT]), row[self._layout.home]
-        self.estimate = row[self._layout.estimate]
+        self._count, home = float(row[COUNT]), row[self._layout.home]
+        if norm(home - self._position) <= _FARTHEST_HOME:
+            self._home, self.estimate = home, row[self._layout.estimate]
         self._surveyor.resume(self._layout.patch(row))
         self._write(parked=False)
 
