@@ -20,7 +20,7 @@ SensorFactory: TypeAlias = Callable[[AgentConfig], Sensor | None]
 ProtocolFactory: TypeAlias = Callable[[ProtocolSetup], Protocol]
 
 # The radius of a parked fleet, against that of a disc with the area of all its bodies.
-_PARKING_SPREAD = 1.5
+_PARKING_SPREAD = 2.0
 # A scan is stamped with its first beam, so a prompt one is already a whole sweep old.
 _MAX_SCAN_AGE = 0.6  # s
 

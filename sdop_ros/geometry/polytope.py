@@ -1,5 +1,7 @@
 """Convex hulls of points. scipy is imported where it is used, to keep most agents small."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,6 +12,7 @@ from sdop_ros.geometry.vectors import Array, norm, vector
 # Beyond three dimensions a hull can have too many faces to list.
 _FACED_DIMENSIONS = (2, 3)
 _FLAT = 1e-9
+_FEW_EDGES = 16
 
 
 class Polytope(ConvexSet):
@@ -30,6 +33,10 @@ class Polytope(ConvexSet):
         super().__init__(center, np.linalg.norm(self.vertices - center, axis=1).max())
         self._edges = np.roll(self.vertices, -1, axis=0) - self.vertices
         self._edge_squares = (self._edges**2).sum(axis=1)
+        self._few_edges: list[list[float]] = []
+        if self._faces is not None and dimension == 2 and len(self.vertices) <= _FEW_EDGES:
+            edges = self.vertices, self._edges, self._edge_squares
+            self._few_edges = np.column_stack(edges).tolist()
 
     def depth(self, point: Array) -> float:
         """How far inside the nearest face a point is: negative outside, 0 without faces."""
@@ -39,11 +46,26 @@ class Polytope(ConvexSet):
         return float((offsets - normals @ point).min())
 
     def project(self, point: Array) -> Array:
+        if self._few_edges:
+            return self._project_onto_few_edges(point)
         if self.depth(point) > 0.0:
             return point
         if self._faces is not None and self.dimension == 2:
             return self._project_onto_edges(point)
         return self._project_onto_hull(point)
+
+    def _project_onto_few_edges(self, point: Array) -> Array:
+        """The same as for many, without numpy's cost for each call."""
+        x, y = point.tolist()
+        least, nearest = math.inf, point
+        for corner_x, corner_y, edge_x, edge_y, square in self._few_edges:
+            dx, dy = x - corner_x, y - corner_y
+            if dx * edge_y >= dy * edge_x:
+                along = min(max((dx * edge_x + dy * edge_y) / square, 0.0), 1.0)
+                if (gap := math.hypot(dx - along * edge_x, dy - along * edge_y)) < least:
+                    least = gap
+                    nearest = np.array([corner_x + along * edge_x, corner_y + along * edge_y])
+        return nearest
 
     def _project_onto_edges(self, point: Array) -> Array:
         offsets = point - self.vertices

@@ -39,6 +39,9 @@ def rotate(points: Array, yaw: float) -> Array:
     if yaw == 0.0 or points.shape[-1] < 2:
         return points
     cos, sin = math.cos(yaw), math.sin(yaw)
+    if points.ndim == 1:
+        x, y, *rest = points.tolist()
+        return np.array([cos * x - sin * y, sin * x + cos * y, *rest])
     turned = points.copy()
     turned[..., :2] = points[..., :2] @ np.array([[cos, sin], [-sin, cos]])
     return turned

@@ -94,11 +94,7 @@ def to_laser_scan(scan: Scan, header: Header, period: float) -> LaserScan:
     )
 
 
-def from_laser_scan(message: LaserScan, time: float) -> Scan | None:
-    """None for a scan whose beams cannot be placed."""
-    geometry = message.angle_min + message.angle_increment + message.time_increment
-    if not math.isfinite(geometry) or not message.range_min < message.range_max:
-        return None
+def from_laser_scan(message: LaserScan, time: float) -> Scan:
     return Scan(
         time=time,
         ranges=np.frombuffer(message.ranges, np.float32).astype(np.float64),

@@ -75,8 +75,7 @@ class LockstepAgent(AgentShell):
             return True
         if self._scan is None or conversions.seconds(self._scan.header.stamp) != self._stamp:
             return False
-        if (scan := conversions.from_laser_scan(self._scan, now)) is not None:
-            self.agent.see_scan(now, scan)
+        self.agent.see_scan(now, conversions.from_laser_scan(self._scan, now))
         return True
 
     def _audible(self, broadcast: Broadcast) -> Broadcast:

@@ -48,10 +48,7 @@ class TimedAgent(AgentShell):
             # A repeated stamp must give exactly the same time, which marks a frozen scanner.
             if not stamp or stamp != self._last_scan[0]:
                 self._last_scan = stamp, now - self._scan_age(stamp, self.own_clock.ros_time())
-            if (scan := conversions.from_laser_scan(message, self._last_scan[1])) is None:
-                self.dropped += 1
-            else:
-                self.agent.see_scan(now, scan)
+            self.agent.see_scan(now, conversions.from_laser_scan(message, self._last_scan[1]))
 
     def on_graph(self, message: GraphMessage) -> None:
         self.fleet.hear(self.own_clock.now(), message)
