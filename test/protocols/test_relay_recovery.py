@@ -173,3 +173,14 @@ def test_the_fleet_recovers_from_nonsense_that_is_well_formed(size):
     fleet.under_way[fleet.tick + 1, 0].append(("r2", nonsense))
     fleet.run(8, driving=False)
     assert fleet.error() < EXACT
+
+
+def test_a_fleet_that_was_cut_apart_joins_up_again():
+    fleet = parked(APART)
+    fleet.lags = lambda rng: []
+    fleet.run(TIMEOUT + 2)
+    assert fleet.values("robots counted") == {"1 of 4"}
+    fleet.lags = lambda rng: [0]
+    fleet.run(4)
+    assert fleet.error() < EXACT
+    assert not fleet.warnings()
