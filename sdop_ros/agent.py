@@ -1,6 +1,7 @@
 """One robot's whole decision: observations and a time in, a command and a message out."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -23,6 +24,7 @@ ProtocolFactory: TypeAlias = Callable[[ProtocolSetup], Protocol]
 _PARKING_SPREAD = 2.0
 # A scan is stamped with its first beam, so a prompt one is already a whole sweep old.
 _MAX_SCAN_AGE = 0.6  # s
+_MAX_UNPLACED_SCANS = 20
 
 
 class Broadcast(NamedTuple):
@@ -57,6 +59,7 @@ class Agent:
         self._guard = Guard(config)
         self._track = PoseTrack()
         self._scan_health = ScanHealth()
+        self._unplaced_scans: deque[tuple[float, Scan]] = deque(maxlen=_MAX_UNPLACED_SCANS)
         # Both wait for the first pose, which is where the estimate starts.
         self._protocol: Protocol | None = None
         self._driver: Driver | None = None
@@ -72,21 +75,21 @@ class Agent:
             self._track.clear()
         if self._protocol is None and self._guard.pose is not None:
             self._begin(self._guard.pose)
+        if self._unplaced_scans:
+            self._place_scans()
 
     def see_scan(self, now: float, scan: Scan) -> None:
         pose, health = self._guard.pose, self._scan_health
-        if pose is None or self._driver is None or self.config.dimension != 2:
+        if pose is None or self.config.dimension != 2:
             return
         health.check(scan, pose)
         late = STALE_SCAN if now - scan.time > _MAX_SCAN_AGE else None
         blindness = health.problem if health.blind else late
-        self._guard.see_scan(now, blindness)
-        if blindness or self._guard.pose_fault(now) or not self._track.covers(scan.time):
-            return
-        sweep = place_scan(scan, self._track, self.config.base.mount)
-        origin, misses = sweep.origins[-1], sweep.directions[np.isnan(sweep.ranges)]
-        self._driver.see(now, origin, sweep.points(), too_close=sweep.too_close, misses=misses)
-        self.sensor.observe(sweep, self._driver.others(now))
+        if blindness:
+            self._guard.see_scan(now, blindness)
+        else:
+            self._unplaced_scans.append((now, scan))
+            self._place_scans()
 
     def hear_beacons(self, now: float, beacons: Mapping[str, Array]) -> None:
         if self._driver is not None:
@@ -170,6 +173,22 @@ class Agent:
         own = Diagnosis(tuple(filter(None, warnings)))
         parts = (self.sensor, self._protocol, self._driver)
         return sum((part.diagnose() for part in parts if part is not None), own)
+
+    def _place_scans(self) -> None:
+        """A scan that outruns the pose waits for it, and counts as fresh only once it is used."""
+        waiting = self._unplaced_scans
+        while waiting and not self._track.awaits(waiting[0][1].time):
+            now, scan = waiting.popleft()
+            if self._track.covers(scan.time):
+                self._guard.see_scan(now, None)
+                if self._driver is not None and not self._guard.pose_fault(now):
+                    self._use_scan(now, scan, self._driver)
+
+    def _use_scan(self, now: float, scan: Scan, driver: Driver) -> None:
+        sweep = place_scan(scan, self._track, self.config.base.mount)
+        origin, misses = sweep.origins[-1], sweep.directions[np.isnan(sweep.ranges)]
+        driver.see(now, origin, sweep.points(), too_close=sweep.too_close, misses=misses)
+        self.sensor.observe(sweep, driver.others(now))
 
     def _begin(self, pose: Pose) -> None:
         config = self.config

@@ -6,6 +6,8 @@ from sdop_ros.geometry import Pose, norm, wrap_angle
 from sdop_ros.scenario import AgentConfig
 
 _SETTLE_AFTER_JUMP = 1.0  # s
+_BRAKING_TIME = 0.3  # s
+_AT_ZERO = 0.02  # m
 # Poses arrive unevenly, so one may show more than its share of the robot's travel.
 _TRAVEL_ALLOWANCE = 2.0
 # A base without a speed limit is judged by its recent commands, which fade over this long.
@@ -13,6 +15,10 @@ _COMMAND_MEMORY = 1.0  # s
 
 NO_POSE = "waiting for the first pose"
 STALE_SCAN = "the scan is stale"
+ODOMETRY_RESET = (
+    "the pose jumped back to `start`, so the base's odometry was reset. Put the robot on its "
+    "start, and restart the base and the agent."
+)
 FRAME_MIXUP = (
     "the first pose is far from `start`, which is likely a frame mix-up: wheel odometry reads "
     "zero wherever a robot is switched on. Check ros.pose_source and `start`."
@@ -31,6 +37,7 @@ class Guard:
         self.pose_time = -math.inf
         self._pose_is_finite = True
         self._jump_time = -math.inf
+        self._was_reset = False
         self._commanded_speed = 0.0
         self._first_offset = 0.0
         self._misplaced: bool | None = None
@@ -49,6 +56,8 @@ class Guard:
         jumped = self.pose is not None and self._is_jump(self.pose, pose, time - self.pose_time)
         if jumped:
             self._jump_time = time
+            at_zero = norm(pose.position - self._config.start.position) < _AT_ZERO
+            self._was_reset = at_zero and self._config.ros.pose_source == "odom_from_start"
         self.pose, self.pose_time = pose, time
         return not jumped
 
@@ -74,6 +83,8 @@ class Guard:
             return NO_POSE
         if now - self.pose_time > self._limits.pose_timeout:
             return "the pose is stale"
+        if self._was_reset:
+            return ODOMETRY_RESET
         if now - self._jump_time < _SETTLE_AFTER_JUMP:
             return "the pose jumped"
         return FRAME_MIXUP if self._misplaced else None
@@ -91,6 +102,8 @@ class Guard:
 
     def _is_jump(self, before: Pose, after: Pose, elapsed: float) -> bool:
         base, leap = self._config.base, self._limits.max_jump
+        # In a longer gap the robot has been standing still.
+        elapsed = min(elapsed, self._limits.pose_timeout + _BRAKING_TIME)
         travel = _TRAVEL_ALLOWANCE * max(elapsed, 1.0 / self._config.protocol.rate)
         speed = base.max_speed if base.max_speed < math.inf else self._commanded_speed
         return (

@@ -4,14 +4,14 @@ import pytest
 
 from sdop_ros.agent import Agent
 from sdop_ros.geometry import Pose, vector
-from sdop_ros.guard import FRAME_MIXUP
+from sdop_ros.guard import FRAME_MIXUP, ODOMETRY_RESET
 from sdop_ros.scenario import build_scenario
 from sdop_ros.sensing import Scan
 from support.fleets import ball, robots
 
 
-def agent_on(base):
-    fleet = {"defaults": {"base": base}, "robots": robots(([0, 0], ball(50, 0, 1)))}
+def agent_on(base, **keys):
+    fleet = {"defaults": {"base": base, **keys}, "robots": robots(([0, 0], ball(50, 0, 1)))}
     return Agent(build_scenario(fleet).robots[0].config)
 
 
@@ -67,3 +67,23 @@ def test_scans_that_keep_coming_late_count_as_none():
     hold_at(agent, 2, 0)
     agent.see_scan(2, scan_taken_at(1))
     assert hold_at(agent, 2.05, 0) == "the scan is stale"
+
+
+def test_scans_wait_for_poses_that_come_late():
+    agent, observed = agent_on("turtlebot4"), []
+    agent.sensor.observe = lambda sweep, others: observed.append(sweep.time)
+    for tick in range(21):
+        agent.see_pose(tick / 20 - 0.3, Pose(vector([0, 0])))
+        if tick % 4 == 0:
+            agent.see_scan(tick / 20, scan_taken_at(tick / 20))
+    assert observed == [0, 0.2, 0.4, 0.6, 0.8]
+    assert agent.fault(1) is None
+
+
+@pytest.mark.parametrize(("source", "later"), [("odom", None), ("odom_from_start", ODOMETRY_RESET)])
+def test_a_leap_during_an_outage_is_a_jump_and_one_to_zero_a_reset(source, later):
+    agent = agent_on("turtlebot3_burger", ros={"pose_source": source})
+    for tick in range(200):
+        hold_at(agent, tick / 20, tick / 100)
+    assert "the pose jumped" in hold_at(agent, 30, 0)
+    assert hold_at(agent, 32, 0) == later

@@ -25,6 +25,7 @@ class RosSettings:
     odom_topic: str
     base_frame: str
     scan_topic: str
+    scan_runs_backward: bool
     cmd_vel_topic: str
     stamped: bool | None
     """None matches the base's subscription."""

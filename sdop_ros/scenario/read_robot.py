@@ -46,8 +46,10 @@ def read_sensing(robot: Node, region: ConvexSet | None, dimension: int) -> Sensi
     return AngleSensing(region=region, angle=angle, mode=node["mode"].value)
 
 
-def read_ros(node: Node) -> RosSettings:
-    keys = node.plain()
+def read_ros(robot: Node) -> RosSettings:
+    keys, base = robot["ros"].plain(), robot["base"].plain()
+    profile = base.get("profile", "") if isinstance(base, dict) else base
+    keys.setdefault("scan_runs_backward", profile.startswith("turtlebot3"))
     keys.setdefault("pose_topic", _POSE_TOPICS.get(keys["pose_source"], keys["odom_topic"]))
     keys["stamped"] = {"true": True, "false": False, "auto": None}[keys["stamped"]]
     return RosSettings(**keys)

@@ -38,7 +38,7 @@ def read_scenario(
             start=Pose(read_point(entry["start"], dimension), read_angle(entry["yaw"])),
             sensing=read_sensing(entry, region, dimension),
             base=bases[name],
-            ros=read_ros(entry["ros"]),
+            ros=read_ros(entry),
             safety=SafetySettings(**entry["safety"].plain()),
             protocol=protocol,
             tolerance=root["tolerance"].value,

@@ -243,6 +243,10 @@ _ROS = mapping(
         "odom_topic": _topic("The odometry that carries `amcl` forward.", default="odom"),
         "base_frame": _frame("The robot's own frame, for `tf`.", default="base_link"),
         "scan_topic": _topic("The LaserScan.", default="scan"),
+        "scan_runs_backward": flag(
+            "Whether the first beam in a scan is its newest, as the LDS-01's and LDS-02's drivers "
+            "have it. True by default on the TurtleBot3 profiles."
+        ),
         "cmd_vel_topic": _topic("The command.", default="cmd_vel"),
         "stamped": choice(
             "Whether the command is a TwistStamped. `auto` matches the base's subscription.",

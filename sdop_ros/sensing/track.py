@@ -26,11 +26,12 @@ class PoseTrack:
     def clear(self) -> None:
         self._poses.clear()
 
+    def awaits(self, time: float) -> bool:
+        """Whether poses near `time` are yet to come."""
+        return not self._poses or time > self._poses[-1][0] + _MAX_EXTRAPOLATION
+
     def covers(self, time: float) -> bool:
-        if not self._poses:
-            return False
-        first, last = self._poses[0][0], self._poses[-1][0]
-        return first - _MAX_EXTRAPOLATION <= time <= last + _MAX_EXTRAPOLATION
+        return not self.awaits(time) and time >= self._poses[0][0] - _MAX_EXTRAPOLATION
 
     def at(self, times: Array) -> Array:
         """Rows of x, y and yaw. A scan can outrun its pose, so the last motion is carried on."""

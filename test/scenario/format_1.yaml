@@ -39,6 +39,7 @@ robots:
       base_frame: base_footprint
       scan_topic: /lidar/r1
       cmd_vel_topic: drive
+      scan_runs_backward: true
       stamped: true
     safety: {scan_timeout: 0.6, max_jump: 0.2, start_tolerance: 0.3, require_scan: true}
     scanner:

@@ -64,6 +64,7 @@ def test_one_robots_settings():
         base_frame="base_footprint",
         scan_topic="/lidar/r1",
         cmd_vel_topic="drive",
+        scan_runs_backward=True,
         stamped=True,
     )
     assert config.safety == SafetySettings(
