@@ -39,7 +39,8 @@ class Process:
     def ros_arguments(self) -> list[str]:
         """Values go as JSON, which is YAML in which a robot named `no` stays text."""
         namespace = {"__ns": f"/{self.namespace}"} if self.namespace else {}
-        values = {key: json.dumps(v, ensure_ascii=False) for key, v in self.parameters.items()}
+        parameters = {**self.parameters, "end_with_parent": True}
+        values = {key: json.dumps(v, ensure_ascii=False) for key, v in parameters.items()}
         return [
             word
             for flag, rules in (("-r", {**namespace, **self.remappings}), ("-p", values))

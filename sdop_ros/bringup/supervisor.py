@@ -1,7 +1,5 @@
 """Running a plan as plain subprocesses, and leaving none behind."""
 
-import ctypes
-import signal
 import subprocess
 import sys
 import time
@@ -12,7 +10,6 @@ from sdop_ros.interrupt import Interrupt
 
 _POLL = 0.05  # s
 _TIME_TO_END = 10.0  # s
-_PR_SET_PDEATHSIG = 1
 _STDERR = 2
 
 
@@ -48,13 +45,7 @@ def _start(process: Process, environment: Mapping[str, str]) -> "subprocess.Pope
         stdout=_STDERR,
         # Ctrl-C reaches only the supervisor, which ends the others.
         start_new_session=True,
-        preexec_fn=_end_with_parent if sys.platform == "linux" else None,
     )
-
-
-def _end_with_parent() -> None:
-    """So that not even a supervisor killed outright leaves its nodes running."""
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
 def _end(children: Sequence["subprocess.Popen[bytes]"]) -> None:

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, TypeAlias
 
 from geometry_msgs.msg import PointStamped, PolygonStamped, PoseStamped
@@ -103,12 +102,11 @@ class AgentShell(RobotNode, ABC):
                 self._estimates.publish(conversions.to_pose_stamped(status.estimate, header))
 
     def report(self, now: float, stamp: float) -> None:
-        fleet = self.fleet.state(now)
         report = Report(
             robot=self.config.name,
             scenario=self.scenario.digest,
             stamp=stamp,
-            fleet=replace(fleet, estop=fleet.estop or self.estop),
+            fleet=self.fleet.state(now),
             fault=self.agent.fault(now) or self.output.problem,
             status=self.agent.status(),
         )
@@ -145,8 +143,12 @@ class AgentShell(RobotNode, ABC):
     def _on_graph(self, message: GraphMessage | None) -> None:
         if message is None:
             self.dropped += 1
-        else:
-            self.on_graph(message)
+            return
+        before = self.fleet.message
+        self.on_graph(message)
+        if self.fleet.message is message and before and before.fleet.estop > message.fleet.estop:
+            # This robot may have missed the release itself.
+            self.estop = False
 
     def _on_estop(self, message: Bool) -> None:
         self.estop = message.data

@@ -1,8 +1,12 @@
 """Time that can be relied on when clocks disagree or jump."""
 
+import math
 import time
 from collections import deque
 from typing import Protocol
+
+_CLOCK_STEP = 0.1  # s
+_RECENT = 2.0  # s
 
 
 class RosTime(Protocol):
@@ -43,28 +47,38 @@ class OwnClock:
 class StampAge:
     """How old a sensor's message is on arrival.
 
-    A sensor whose stamps have once agreed with the node's clock is taken at its word. One on a
-    clock of its own is measured against its promptest recent message.
+    A sensor whose stamps have lagged the node's clock by less than `agreement` shares that clock,
+    and is taken at its word. Any other is measured against its promptest recent message.
     """
 
-    AGREEMENT = 0.5  # s
-    WINDOW = 2.0  # s
-
-    def __init__(self) -> None:
+    def __init__(self, agreement: float) -> None:
+        self._agreement = agreement
         self._shares_clock = False
         self._promptest: deque[tuple[float, float]] = deque()
+        self._clock_offset = math.inf
+        self._stamp, self._stamp_changed_at = 0.0, 0.0
 
-    def __call__(self, stamp: float, ros_time: float) -> float:
+    def __call__(self, stamp: float, ros_time: float, now: float) -> float:
         if stamp == 0.0:
             return 0.0
         lag = ros_time - stamp
-        self._shares_clock = self._shares_clock or (ros_time > 0.0 and abs(lag) < self.AGREEMENT)
-        if self._shares_clock:
-            return max(lag, 0.0)
+        own_clock_stepped = abs(ros_time - now - self._clock_offset) > _CLOCK_STEP
+        self._clock_offset = ros_time - now
+        if own_clock_stepped:
+            self._promptest.clear()
+        if own_clock_stepped or lag < -_CLOCK_STEP:
+            self._shares_clock = False
+        if stamp != self._stamp:
+            self._stamp, self._stamp_changed_at = stamp, now
+            self._shares_clock |= -_CLOCK_STEP <= lag < self._agreement
+        least_lag = 0.0 if self._shares_clock else self._least_recent_lag(now, lag)
+        return max(lag - least_lag, now - self._stamp_changed_at)
+
+    def _least_recent_lag(self, now: float, lag: float) -> float:
         recent = self._promptest
-        while recent and (recent[-1][1] >= lag or recent[-1][0] > ros_time):
+        while recent and recent[-1][1] >= lag:
             recent.pop()
-        recent.append((ros_time, lag))
-        while recent[0][0] < ros_time - self.WINDOW:
+        recent.append((now, lag))
+        while recent[0][0] < now - _RECENT:
             recent.popleft()
-        return lag - recent[0][1]
+        return recent[0][1]

@@ -13,6 +13,7 @@ from sdop_ros.nodes.conversions import set_twist
 from sdop_ros.scenario import AgentConfig
 
 _LOOK_EVERY = 1.0  # s
+_GUESS_AFTER = 3.0  # s
 _LAST_ZEROS = 3
 
 
@@ -28,7 +29,7 @@ class CommandOutput:
         self._publisher: Publisher | None = None
         self._message = TwistStamped()
         self._message.header.frame_id = config.ros.base_frame
-        self._looked_at = 0.0
+        self._looked_at, self._guess_at = 0.0, time.monotonic() + _GUESS_AFTER
         self.problem: str | None = None
         """Why no base would hear a command, if none would."""
         if stamped is not None:
@@ -39,10 +40,13 @@ class CommandOutput:
         if self.problem is None and time.monotonic() - self._looked_at < _LOOK_EVERY:
             return
         self._looked_at = time.monotonic()
-        types = {
-            info.topic_type for info in self._node.get_subscriptions_info_by_topic(self._topic)
-        }
-        stamped, self.problem = topics.choose_command_type(types, self._setting, self._stamped)
+        found = self._node.get_subscriptions_info_by_topic(self._topic)
+        subscribers = [(info.node_name, info.topic_type) for info in found]
+        matched = self._stamped if self.problem is None else None
+        stamped, self.problem = topics.choose_command_type(subscribers, self._setting, matched)
+        if stamped is None and self._stamped is None and self._looked_at > self._guess_at:
+            # A discovery server tells a node only of topics on which it has an endpoint.
+            stamped = False
         if stamped is not None and stamped != self._stamped:
             self._advertise(stamped)
 
@@ -64,6 +68,12 @@ class CommandOutput:
     def _advertise(self, stamped: bool) -> None:
         if self._publisher is not None:
             self._node.destroy_publisher(self._publisher)
+        self._publisher = self._stamped = None
+        # An event handler would keep the old publisher alive, and a topic has only one type.
+        self._publisher = self._node.create_publisher(
+            TwistStamped if stamped else Twist,
+            self._topic,
+            qos.NEWEST,
+            event_callbacks=qos.no_publisher_events(),
+        )
         self._stamped = stamped
-        message_type = TwistStamped if stamped else Twist
-        self._publisher = self._node.create_publisher(message_type, self._topic, qos.NEWEST)

@@ -15,9 +15,8 @@ class FleetView:
         self._heard_at = 0.0
 
     def hear(self, now: float, message: GraphMessage) -> None:
-        known = self.state(now)
-        # A restarted manager has not yet learnt the time from the agents. It soon will.
-        if not known.run or message.fleet.run == known.run or message.fleet.t >= known.t:
+        # A restarted manager may not have learnt all that this node remembers. It soon will.
+        if not self.state(now).outranks(message.fleet):
             self.message, self._heard_at = message, now
 
     def state(self, now: float) -> FleetState:

@@ -46,14 +46,15 @@ class GraphManager(FleetNode):
         subscribe_to_any_publisher(self, Bool, topics.ESTOP, self._on_estop)
         help_text = 'Links to hold closed, like "r1-r2 r2-r3". Set it to "" to restore them.'
         cut = self.declare_parameter("cut", "", ParameterDescriptor(description=help_text))
-        self._board.set_cut(self._now(), cut.value)
+        if cut.value:
+            self._board.set_cut(self._now(), cut.value)
         self.add_on_set_parameters_callback(self._on_parameters)
         if self._lockstep:
             self.create_subscription(PoseArray, topics.TRUTH, self._on_truth, qos.best_effort())
         else:
             backlog = qos.best_effort(2 * len(self.scenario.robots))
             self.create_subscription(String, topics.REPORTS, self._on_report, backlog)
-            self.create_timer(_POLL, self._poll)
+            self.every(_POLL, self._poll)
 
     def _now(self) -> float:
         return self._tick_time if self._lockstep else self._own_clock.now()
@@ -80,8 +81,7 @@ class GraphManager(FleetNode):
             self._unready.discard(report.robot)
         if self._board.learn_from(self._now(), report.fleet):
             self._announce(f"took over the fleet's run at t = {report.fleet.t:.1f} s")
-            if report.fleet.cut and not self._board.state(self._now()).cut:
-                self.set_parameters([Parameter("cut", value=report.fleet.cut)])
+            self.set_parameters([Parameter("cut", value=self._board.state(self._now()).cut)])
 
     def _poll(self) -> None:
         now = self._now()
@@ -91,10 +91,12 @@ class GraphManager(FleetNode):
         impatient = now - self._first_poll >= self._patience
         waiting = self._board.state(now).mode is Mode.WAITING
         if self._autostart and waiting and (impatient or not self._unready):
-            self._start()
+            self._start(by_order=False)
         if now >= self._due - _ROUNDING:
             repeat = _REPEAT_EVERY_IN_LOCKSTEP if self._lockstep else _REPEAT_EVERY
             lasts = min(repeat, self._board.time_to_switch(now))
+            if self._lockstep:
+                lasts = self._ticks.time(max(1, self._ticks.at(lasts)))
             self._due = now + lasts
             message = GraphMessage(
                 scenario=self.scenario.digest,
@@ -111,15 +113,15 @@ class GraphManager(FleetNode):
         self.get_logger().info(change)
         return change
 
-    def _start(self) -> str:
-        self._board.start(self._now())
+    def _start(self, *, by_order: bool) -> str:
+        self._board.start(self._now(), by_order=by_order)
         state = self._board.state(self._now())
         absent = f"; not ready yet: {', '.join(sorted(self._unready))}" if self._unready else ""
         held = "; held by /sdop/estop" if state.estop else ""
         return self._announce(f"running from t = {state.t:.1f} s{absent}{held}")
 
     def _on_start(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success, response.message = True, self._start()
+        response.success, response.message = True, self._start(by_order=True)
         return response
 
     def _on_stop(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
@@ -136,7 +138,7 @@ class GraphManager(FleetNode):
 
     def _on_parameters(self, parameters: Sequence[Parameter]) -> SetParametersResult:
         for parameter in parameters:
-            if parameter.name == "cut":
+            if parameter.name == "cut" and parameter.value != self._board.state(self._now()).cut:
                 try:
                     self._board.set_cut(self._now(), str(parameter.value))
                 except InputError as error:

@@ -62,7 +62,7 @@ class Monitor(FleetNode):
         if self._lockstep:
             self._scored = self.create_publisher(Time, topics.SCORED, qos.NEWEST)
         else:
-            self.create_timer(1.0 / REPORT_RATE, self._on_timer)
+            self.every(1.0 / REPORT_RATE, self._on_timer)
 
     def close(self, reason: str) -> None:
         self._finish(cut_short=not self._observer.complete)

@@ -7,13 +7,13 @@ from typing import Any, TypeAlias
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
-from rclpy.node import Node
 from rclpy.time import Time
 
 from sdop_ros.errors import InputError
 from sdop_ros.geometry import Pose, norm, vector
 from sdop_ros.nodes import qos
 from sdop_ros.nodes.conversions import from_pose, seconds
+from sdop_ros.nodes.process import FleetNode
 from sdop_ros.nodes.subscriptions import subscribe_to_any_publisher
 from sdop_ros.scenario import AgentConfig
 from sdop_ros.sensing import PoseTrack
@@ -25,7 +25,7 @@ _TF_POLL = 0.025  # s
 
 
 class PoseSource(ABC):
-    def __init__(self, node: Node, config: AgentConfig, listener: PoseListener) -> None:
+    def __init__(self, node: FleetNode, config: AgentConfig, listener: PoseListener) -> None:
         self._node = node
         self._config = config
         self._listener = listener
@@ -123,7 +123,7 @@ class _Tf(PoseSource):
         self._lookup_error = tf2_ros.TransformException
         self._stamp = 0.0
         self._polled_at = 0
-        self._node.create_timer(_TF_POLL, self._poll)
+        self._node.every(_TF_POLL, self._poll)
 
     def _poll(self) -> None:
         before, self._polled_at = self._polled_at, self._node.get_clock().now().nanoseconds
@@ -151,5 +151,5 @@ _SOURCES: dict[str, type[PoseSource]] = {
 }
 
 
-def open_pose_source(node: Node, config: AgentConfig, listener: PoseListener) -> PoseSource:
+def open_pose_source(node: FleetNode, config: AgentConfig, listener: PoseListener) -> PoseSource:
     return _SOURCES[config.ros.pose_source](node, config, listener)

@@ -1,6 +1,7 @@
 """The life of a node's process: parameters, spinning, and a tidy end."""
 
 import math
+import os
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -9,13 +10,14 @@ from typing import Any, TypeVar
 
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from sdop_ros.errors import BAD_INPUT, InputError
 from sdop_ros.interrupt import Interrupt
-from sdop_ros.nodes import topics
+from sdop_ros.nodes import STARTED_BY, topics
 from sdop_ros.scenario import Scenario, load_scenario
 
 Value = TypeVar("Value", str, bool, float)
@@ -34,6 +36,7 @@ class FleetNode(Node):
         super().__init__(name, **options)
         self.exit_status: int | None = None
         """Setting this ends the process."""
+        self.ends_with_parent = self.setting("end_with_parent", False, "End when orphaned.")
         path = self.setting("scenario", "", "A scenario file, or the name of a bundled one.")
         if not path:
             raise InputError("no scenario was given. Add: --ros-args -p scenario:=fleet.yaml")
@@ -55,6 +58,12 @@ class FleetNode(Node):
 
     def lockstep_setting(self) -> bool:
         return self.setting("lockstep", False, "Keep in step with the built-in simulator.")
+
+    def every(self, period: float, callback: Callable[[], None], *, wall: bool = False) -> None:
+        """A timer on simulated time, or else on steady time: system time can be stepped back."""
+        simulated = self.get_clock().ros_time_is_active and not wall
+        clock = self.get_clock() if simulated else Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(period, callback, clock=clock)
 
     def close(self, reason: str) -> None:
         """Last words, while the network is still up."""
@@ -90,13 +99,13 @@ def _spin(nodes: Sequence[FleetNode], executor: Any, interrupt: Interrupt) -> in
         executor.add_node(node)
     reason, clock_due = "an exception", time.monotonic() + _CLOCK_PATIENCE
     try:
-        while not interrupt.received and nodes[0].exit_status is None:
+        while (ending := _why_end(nodes[0], interrupt)) is None:
             executor.spin_once(timeout_sec=_SIGNAL_LATENCY)
             if time.monotonic() > clock_due:
                 clock_due = math.inf
                 if nodes[0].get_clock().now().nanoseconds == 0:
                     nodes[0].get_logger().warning("use_sim_time is set, but no /clock has come")
-        reason = interrupt.received.name if interrupt.received else "the end of the run"
+        reason = ending
     finally:
         for node in nodes:
             node.close(reason)
@@ -104,3 +113,12 @@ def _spin(nodes: Sequence[FleetNode], executor: Any, interrupt: Interrupt) -> in
         for node in nodes:
             node.destroy_node()
     return nodes[0].exit_status or 0
+
+
+def _why_end(node: FleetNode, interrupt: Interrupt) -> str | None:
+    if interrupt.received:
+        return interrupt.received.name
+    # `ros2 launch` passes SIGTERM on to nobody, and nothing can pass on SIGKILL.
+    if node.ends_with_parent and os.getppid() != STARTED_BY:
+        return "the end of the process that started it"
+    return None if node.exit_status is None else "the end of the run"

@@ -4,8 +4,7 @@ import time
 
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Pose, PoseArray
-from rclpy.clock import Clock, ClockType
-from rosgraph_msgs.msg import Clock as ClockMessage
+from rosgraph_msgs.msg import Clock
 
 from sdop_ros.errors import InputError
 from sdop_ros.nodes import conversions, qos, topics
@@ -38,18 +37,17 @@ class Simulator(FleetNode):
         }
         self._truth = PoseArray(poses=[Pose() for _ in self._robots])
         self._truths = self.create_publisher(PoseArray, topics.TRUTH, qos.RELIABLE)
-        self._clock_ticks = self.create_publisher(ClockMessage, topics.CLOCK, qos.NEWEST)
+        self._clock_ticks = self.create_publisher(Clock, topics.CLOCK, qos.NEWEST)
         self._tick = 0
         self._awaited: set[str] = set()
         self._began_at = time.monotonic()
         self._begin_tick()
 
-        wall = Clock(clock_type=ClockType.STEADY_TIME)
         if lockstep:
             self.create_subscription(Time, topics.SCORED, self._on_scored, qos.best_effort())
-            self.create_timer(_REPEAT_AFTER / 2.0, self._repeat_if_unanswered, clock=wall)
+            self.every(_REPEAT_AFTER / 2.0, self._repeat_if_unanswered, wall=True)
         else:
-            self.create_timer(self._ticks.period / self._speed, self._advance, clock=wall)
+            self.every(self._ticks.period / self._speed, self._advance, wall=True)
 
     def _advance(self) -> None:
         self._world.advance()
@@ -74,7 +72,7 @@ class Simulator(FleetNode):
         for robot in self._robots.values():
             robot.publish()
         self._truths.publish(self._truth)
-        self._clock_ticks.publish(ClockMessage(clock=self._truth.header.stamp))
+        self._clock_ticks.publish(Clock(clock=self._truth.header.stamp))
 
     def _on_scored(self, stamp: Time) -> None:
         if stamp == self._truth.header.stamp:

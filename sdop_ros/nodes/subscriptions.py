@@ -8,11 +8,6 @@ from rclpy.qos import QoSProfile
 
 from sdop_ros.nodes import qos
 
-try:
-    from rclpy.event_handler import SubscriptionEventCallbacks
-except ImportError:  # Humble
-    from rclpy.qos_event import SubscriptionEventCallbacks
-
 Decoded = TypeVar("Decoded")
 
 
@@ -51,7 +46,7 @@ def subscribe_to_any_publisher(
     No one profile does that, so a message may arrive up to three times.
     """
     for profile in (qos.LATCHED, qos.RELIABLE, qos.best_effort()):
-        no_mismatch_warning = SubscriptionEventCallbacks(use_default_callbacks=False)
+        # Mismatches are expected here, and not worth a warning.
         node.create_subscription(
-            message_type, topic, callback, profile, event_callbacks=no_mismatch_warning
+            message_type, topic, callback, profile, event_callbacks=qos.no_subscription_events()
         )

@@ -18,49 +18,41 @@ class Switchboard:
         self._graph = graph
         self._state = FleetState()
         self._state_time = 0.0
-        self._cut: set[Arc] = set()
         self._phase: int | None = None
         self._phase_links: Links = {}
-        self._heard_estop = False
+        self._told: dict[str, Any] = {}
 
     def state(self, now: float) -> FleetState:
         return self._state.after(now - self._state_time)
 
-    def start(self, now: float) -> None:
+    def start(self, now: float, *, by_order: bool = True) -> None:
         self._change(now, run=self._state.run or uuid.uuid4().hex[:8], mode=Mode.RUNNING)
+        if by_order:
+            self._obey(now, mode=Mode.RUNNING)
 
     def stop(self, now: float) -> None:
-        self._change(now, mode=Mode.PAUSED)
+        self._obey(now, mode=Mode.PAUSED)
 
     def set_estop(self, now: float, pressed: bool) -> None:
-        self._heard_estop = True
-        self._change(now, estop=pressed)
+        if pressed != self._state.estop:
+            self._obey(now, estop=pressed)
 
     def set_cut(self, now: float, text: str) -> None:
         """Close the links that `text` names, like "r1-r2 r2-r3", and restore all others."""
-        cut = set()
-        for link in text.replace(",", " ").split():
-            sender, _, receiver = link.partition("-")
+        for sender, receiver in _arcs_in(text):
             if sender == receiver or not {sender, receiver} <= set(self._graph.names):
-                names = ", ".join(self._graph.names)
+                link, names = f"{sender}-{receiver}".rstrip("-"), ", ".join(self._graph.names)
                 raise InputError(f"{link!r} is no link. Write a-b, with two of: {names}")
-            cut.add((sender, receiver))
-        self._cut = cut if self._graph.directed else cut | {(b, a) for a, b in cut}
-        self._change(now, cut=text)
+        self._obey(now, cut=text)
 
     def learn_from(self, now: float, remembered: FleetState) -> bool:
-        """Take over a run that an agent remembers from before a restart; say whether it did."""
-        own = self.state(now)
-        if not remembered.run or remembered.run == own.run or remembered.t < own.t:
+        """Take over what an agent remembers from before a restart, if that is news."""
+        if not remembered.outranks(self.state(now)):
             return False
-        # What an operator has told this manager is newer than what the agent remembers.
-        self._change(
-            now,
-            run=remembered.run,
-            t=remembered.t,
-            mode=Mode.PAUSED if own.mode is Mode.PAUSED else remembered.mode,
-            estop=own.estop if self._heard_estop else remembered.estop,
-        )
+        self._state, self._state_time = remembered, now
+        if self._told:
+            # What an operator has told this manager is newer than any memory.
+            self._obey(now, **self._told)
         return True
 
     def links(self, now: float, positions: Mapping[str, Array]) -> Links:
@@ -69,8 +61,11 @@ class Switchboard:
         if phase != self._phase or not state.run:
             self._phase_links = self._graph.links(phase, positions)
             self._phase = phase if state.run else None
+        cut = _arcs_in(state.cut)
+        if not self._graph.directed:
+            cut |= {(b, a) for a, b in cut}
         return {
-            receiver: tuple(sender for sender in senders if (sender, receiver) not in self._cut)
+            receiver: tuple(sender for sender in senders if (sender, receiver) not in cut)
             for receiver, senders in self._phase_links.items()
         }
 
@@ -79,5 +74,13 @@ class Switchboard:
         switch = (self._graph.phase_at(state.t) + 1) * self._graph.dwell
         return switch - state.t if state.ticking else float("inf")
 
+    def _obey(self, now: float, **order: Any) -> None:
+        self._told.update(order)
+        self._change(now, **order, orders=self._state.orders + 1)
+
     def _change(self, now: float, **changes: Any) -> None:
         self._state, self._state_time = replace(self.state(now), **changes), now
+
+
+def _arcs_in(text: str) -> set[Arc]:
+    return {link.partition("-")[::2] for link in text.replace(",", " ").split()}

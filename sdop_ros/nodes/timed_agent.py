@@ -4,6 +4,7 @@ import math
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from sensor_msgs.msg import LaserScan
@@ -22,6 +23,8 @@ GUARD_RATE = 20.0
 REPORT_RATE = 10.0
 
 _HOLD_AFTER_EXCEPTION = 1.0  # s
+# The most that a healthy sensor's stamps lag behind. A scan's can be a whole sweep old.
+_POSE_LAG, _SCAN_LAG = 0.25, 0.5  # s
 
 
 class TimedAgent(AgentShell):
@@ -30,25 +33,28 @@ class TimedAgent(AgentShell):
         self._ticks = Ticks(self.config.protocol.rate, at_least=GUARD_RATE)
         self._tick = -1
         self._command = Command.zero(self.config.dimension)
-        self._pose_age, self._scan_age = StampAge(), StampAge()
+        self._pose_age, self._scan_age = StampAge(_POSE_LAG), StampAge(_SCAN_LAG)
         self._last_scan = math.nan, math.nan
         self._exception, self._exception_time = "", -math.inf
         heartbeat = self.own_topic(topics.HEARTBEAT)
         self._heartbeats = self.create_publisher(Empty, heartbeat, qos.NEWEST)
-        self.create_timer(self._ticks.period, self._on_tick)
+        self.every(self._ticks.period, self._on_tick)
 
     def on_pose(self, stamp: float, pose: Pose) -> None:
         with self._stopping_on_exception():
-            age = self._pose_age(stamp, self.own_clock.ros_time())
-            self.agent.see_pose(self.own_clock.now() - age, pose)
+            now = self.own_clock.now()
+            self.agent.see_pose(now - self._pose_age(stamp, self.own_clock.ros_time(), now), pose)
 
     def on_scan(self, message: LaserScan) -> None:
         with self._stopping_on_exception():
             now, stamp = self.own_clock.now(), conversions.seconds(message.header.stamp)
             # A repeated stamp must give exactly the same time, which marks a frozen scanner.
             if not stamp or stamp != self._last_scan[0]:
-                self._last_scan = stamp, now - self._scan_age(stamp, self.own_clock.ros_time())
-            self.agent.see_scan(now, conversions.from_laser_scan(message, self._last_scan[1]))
+                self._last_scan = stamp, now - self._scan_age(stamp, self.own_clock.ros_time(), now)
+            scan = conversions.from_laser_scan(message, self._last_scan[1])
+            if self.config.ros.scan_runs_backward:
+                scan = replace(scan, time_increment=-abs(scan.time_increment))
+            self.agent.see_scan(now, scan)
 
     def on_graph(self, message: GraphMessage) -> None:
         self.fleet.hear(self.own_clock.now(), message)

@@ -28,12 +28,16 @@ RECORDS = "sdop/records"
 COMMAND_TYPES = {False: "geometry_msgs/msg/Twist", True: "geometry_msgs/msg/TwistStamped"}
 """By whether the command is stamped."""
 
+_ONLOOKERS = ("_ros2cli", "rosbag2")
+
 
 def choose_command_type(
-    subscribed: Collection[str], setting: bool | None, current: bool | None
+    subscribers: Collection[tuple[str, str]], setting: bool | None, current: bool | None
 ) -> tuple[bool | None, str | None]:
-    """Whether to stamp commands for subscribers of these types, and why none would hear them."""
-    wanted = [stamped for stamped, name in COMMAND_TYPES.items() if name in subscribed]
+    """Whether to stamp commands for these (node, type) pairs, and why none would hear them."""
+    bases = [pair for pair in subscribers if not pair[0].startswith(_ONLOOKERS)] or subscribers
+    types = {type_name for _, type_name in bases}
+    wanted = [stamped for stamped, name in COMMAND_TYPES.items() if name in types]
     stamped = setting
     if setting is None:
         stamped = wanted[0] if len(wanted) == 1 else current

@@ -26,7 +26,7 @@ class Watchdog(RobotNode):
         self._diagnostics = Diagnostics(self, robot)
         heartbeat = self.own_topic(topics.HEARTBEAT)
         self.create_subscription(Empty, heartbeat, self._on_heartbeat, qos.best_effort(1))
-        self.create_timer(_PERIOD, self._on_tick)
+        self.every(_PERIOD, self._on_tick)
 
     def close(self, reason: str) -> None:
         self.output.send_last_zero()

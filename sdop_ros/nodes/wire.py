@@ -31,6 +31,14 @@ class FleetState:
     t: float = 0.0
     estop: bool = False
     cut: str = ""
+    orders: int = 0
+    """Counts the changes of `mode`, `estop` and `cut`, to tell which of two states is newer."""
+
+    def outranks(self, other: "FleetState") -> bool:
+        """The older of two runs is the fleet's, and within a run the later order stands."""
+        if self.run == other.run:
+            return bool(self.run) and self.orders > other.orders
+        return bool(self.run) and (not other.run or self.t > other.t)
 
     @property
     def ticking(self) -> bool:
@@ -47,6 +55,7 @@ class FleetState:
             t=_time(fields["t"]),
             estop=bool(fields["estop"]),
             cut=str(fields["cut"]),
+            orders=int(fields["orders"]),
         )
 
 

@@ -47,7 +47,7 @@ def test_the_papers_examples_converge(tmp_path, example):
             "drones_3d",
             duration=5,
             protocol={"rate": 2},
-            graph={"type": "proximity", "range": 9, "dwell": 0.5, "loss": 0.3, "delay": 0.5},
+            graph={"type": "proximity", "range": 9, "dwell": 0.66666667, "loss": 0.3, "delay": 0.5},
         ),
     ],
     ids=["scanning bodies under relay", "3-D, slow, lossy and late"],

@@ -44,7 +44,23 @@ def test_an_undirected_link_is_cut_both_ways(board):
 def test_a_stop_given_to_a_new_manager_outranks_what_agents_remember(board):
     board.stop(0)
     assert board.learn_from(1, OLD_RUN)
-    assert board.state(9) == replace(OLD_RUN, mode=Mode.PAUSED)
+    assert board.state(9) == replace(OLD_RUN, mode=Mode.PAUSED, orders=1)
+
+
+def test_a_robot_that_missed_a_stop_cannot_undo_it_through_a_new_manager(board):
+    paused, view = replace(OLD_RUN, mode=Mode.PAUSED, orders=1), FleetView()
+    view.hear(0, graph_message(paused))
+    board.learn_from(0, OLD_RUN)
+    view.hear(1, graph_message(board.state(1)))
+    assert view.hold(1) == "paused by /sdop/stop"
+    assert board.learn_from(1, view.state(1))
+    assert board.state(2) == paused
+
+
+def test_autostart_does_not_resume_a_paused_run(board):
+    board.start(0, by_order=False)
+    board.learn_from(1, replace(OLD_RUN, mode=Mode.PAUSED))
+    assert board.state(2).mode is Mode.PAUSED
 
 
 def test_an_emergency_stop_survives_the_managers_restart(board):
@@ -67,13 +83,25 @@ def test_messages_survive_the_wire_and_malformed_ones_are_refused():
         assert Report.from_json(text, 2) is None
 
 
+def ages(stamps, ros_times):
+    """For messages that come four times a second."""
+    age, messages = StampAge(0.25), zip(stamps, ros_times, strict=True)
+    return [age(stamp, ros_time, count / 4) for count, (stamp, ros_time) in enumerate(messages)]
+
+
+STEADY = [100 + count / 4 for count in range(16)]
+
+
 def test_stamps_on_the_nodes_clock_are_taken_at_their_word():
-    age = StampAge()
-    assert age(100.0, 100.02) == pytest.approx(0.02)
-    assert [age(100.0 + t, 102.0 + t) for t in range(9)] == [2.0] * 9
+    assert ages([100, *(t - 2 for t in STEADY[1:])], STEADY) == [0] + [2] * 15
 
 
-def test_stamps_on_another_clock_are_fresh_until_they_freeze():
-    age = StampAge()
-    assert [age(5.0 + t / 4, 1000.0 + t / 4) for t in range(5)] == [0.0] * 5
-    assert [age(6.0, 1001.0 + t / 4) for t in (1, 2, 3)] == [0.25, 0.5, 0.75]
+@pytest.mark.parametrize("skew", [-50, -0.375, 0.375, 2])
+def test_stamps_on_another_clock_are_fresh_until_they_freeze(skew):
+    stamps = [min(t, 100.75) + skew for t in STEADY]
+    assert ages(stamps, STEADY) == [0] * 3 + [count / 4 for count in range(13)]
+
+
+@pytest.mark.parametrize("step", [-5, 5])
+def test_a_step_of_the_nodes_own_clock_ages_nothing(step):
+    assert ages(STEADY, [t + step * (t > 101) for t in STEADY]) == [0] * 16

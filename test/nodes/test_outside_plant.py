@@ -116,3 +116,16 @@ def test_a_command_of_the_wrong_type_is_named(lab):
         lambda: "the base takes geometry_msgs/msg/Twist: correct ros.stamped" in lab.says()
     )
     assert not rig.plant.commands
+
+
+def test_a_base_that_comes_late_and_takes_the_other_type_than_was_guessed(lab):
+    from support.plant import Plant
+
+    lab.write_scenario(fleet([]))
+    lab.start("sdop_agent", robot="r1")
+    lab.start("sdop_graph_manager", autostart=True)
+    lab.wait_for(lambda: lab.node.count_publishers("/r1/cmd_vel"))
+    plant = Plant(lab.node, "r1", [0, 0], stamped=True)
+    lab.node.create_timer(0.05, lambda: plant.publish_pose(lab.node.get_clock().now().to_msg()))
+    lab.wait_for(lambda: plant.moving)
+    assert plant.command == pytest.approx((*OWN_PULL, 0, 0))

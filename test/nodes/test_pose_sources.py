@@ -16,7 +16,7 @@ def open_source(lab, source):
     config = (
         build_scenario({"robots": [{**robot, "ros": {"pose_source": source}}]}).robots[0].config
     )
-    poses = []
+    poses, lab.node.every = [], lab.node.create_timer
     opened = open_pose_source(lab.node, config, lambda _, p: poses.append((*p.position, p.yaw)))
     return opened, poses
 

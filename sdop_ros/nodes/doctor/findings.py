@@ -131,8 +131,8 @@ def _stream(topic: str, stream: Stream, type_name: str, timeout: float | None) -
 
 def _command(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
     topic = topics.of_robot(config.name, config.ros.cmd_vel_topic)
-    types = {subscriber.type for subscriber in own.command_subscribers}
-    stamped, problem = topics.choose_command_type(types, config.ros.stamped, current=None)
+    subscribers = [(subscriber.node, subscriber.type) for subscriber in own.command_subscribers]
+    stamped, problem = topics.choose_command_type(subscribers, config.ros.stamped, current=None)
     if problem is not None:
         yield Finding("problem", topic, problem)
         return
