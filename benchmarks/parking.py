@@ -3,7 +3,8 @@
 A run *finishes* if, within its duration, every estimate is within the 5 cm tolerance of the true
 optimum, every robot says that it is parked or displaced, their true mean is within the tolerance
 unless one is displaced, and no robot has moved or turned for `STILL_FOR` seconds. The run ends
-there, and its *time* is that of the last movement.
+there, and its *time* is that of the last movement. A relay run that has stood for `GIVE_UP_AFTER`
+seconds without finishing ends too, as a failure.
 
 The *straight drive* is the longest time that any robot needs from its start to the optimum, in a
 straight line at top speed. *There is room* if the fleet's usual formation, turned any way about
@@ -28,6 +29,7 @@ from sdop_ros.scenario import Scenario, build_scenario
 from sdop_ros.sim import run_fleet
 
 STILL_FOR = 2.0  # s
+GIVE_UP_AFTER = 15.0  # s
 ROOM_TO_SPARE = 0.15  # m
 ON_THE_POINT = 0.03  # m
 
@@ -40,6 +42,8 @@ class Run(NamedTuple):
     clearance: float
     off_center: float
     """From the mean of the true positions to the optimum."""
+    error: float
+    """From the worst estimate to the optimum."""
     has_room: bool
     displaced: bool
 
@@ -55,8 +59,10 @@ def park(data: dict[str, Any]) -> Run:
             moved_at = snapshot.t
         if finished := scorer.met_since is not None and snapshot.t - moved_at >= STILL_FOR:
             break
+        if scenario.protocol.type == "relay" and snapshot.t - moved_at >= GIVE_UP_AFTER:
+            break
     result = scorer.result()
-    assert result.min_clearance is not None
+    assert result.min_clearance is not None and result.error is not None
     optimum = vector(result.optimum)
     configs = [robot.config for robot in scenario.robots]
     return Run(
@@ -66,6 +72,7 @@ def park(data: dict[str, Any]) -> Run:
         straight_drive=max(norm(c.start.position - optimum) / c.base.max_speed for c in configs),
         clearance=result.min_clearance,
         off_center=norm(poses[:, :2].mean(axis=0) - optimum),
+        error=result.error,
         has_room=_has_room(scenario, optimum),
         displaced=any(robot.place == Place.DISPLACED for robot in result.robots.values()),
     )
@@ -126,7 +133,7 @@ def _park_all(worlds: Iterable[dict[str, Any]]) -> list[Run]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=200, help="under relay")
-    parser.add_argument("--paper-runs", type=int, default=6, help="of each kind")
+    parser.add_argument("--paper-runs", type=int, default=5, help="of each kind")
     parser.add_argument("--first-seed", type=int, default=1000)
     arguments = parser.parse_args()
     first = arguments.first_seed

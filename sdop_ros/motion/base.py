@@ -31,6 +31,8 @@ class Base:
     radius: float = 0.0
     reverse: bool = True
     wheel_separation: float | None = None
+    command_step: float = 0.0
+    """Its firmware rounds speeds and turn rates toward zero, to a multiple of this."""
     mount: tuple[float, float, float] = (0.0, 0.0, 0.0)
     """The scanner's x, y and yaw on the base."""
 
@@ -54,6 +56,7 @@ PROFILES = {
         max_accel=1.0,
         radius=0.10,
         wheel_separation=0.160,
+        command_step=0.01,
         mount=(-0.032, 0.0, 0.0),
     ),
     "turtlebot3_waffle": Base(
@@ -63,6 +66,7 @@ PROFILES = {
         max_accel=1.0,  # The Burger's: none is published for the Waffle.
         radius=0.22,
         wheel_separation=0.287,
+        command_step=0.01,
         mount=(-0.064, 0.0, 0.0),
     ),
     "turtlebot4": Base(

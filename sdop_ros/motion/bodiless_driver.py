@@ -15,9 +15,9 @@ class BodilessDriver(Driver):
 
     def __init__(self, setup: DriverSetup) -> None:
         super().__init__(setup)
-        self._steering = Steering(setup.base, setup.dimension, setup.period)
+        self._steering = Steering(setup)
         self._smoother = Smoother()
-        self._standstill = Standstill(setup.tolerance)
+        self._standstill = Standstill(self._steering.precision)
         self._nothing = np.empty((0, setup.dimension)), np.empty(0)
 
     def drive(self, now: float, pose: Pose, goal: Array) -> Command:

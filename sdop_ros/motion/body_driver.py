@@ -40,14 +40,14 @@ class BodyDriver(Driver):
         if math.isinf(setup.base.max_speed):
             setup = replace(setup, base=replace(setup.base, max_speed=_CRUISING_SPEED))
         super().__init__(setup)
-        self._steering = Steering(setup.base, setup.dimension, setup.period)
+        self._steering = Steering(setup)
         self._around = Surroundings(setup, self._steering.reaction)
         self._peers = self._around.peers
         self._party = Party(setup, self._peers.rank)
         self._navigator = Navigator(setup, self._around, self._steering.reaction)
         self._parking_reach = self._party.width(len(setup.radii)) / 2.0 + 2.0 * setup.base.radius
         self._smoother = Smoother()
-        self._standstill = Standstill(setup.tolerance)
+        self._standstill = Standstill(self._steering.precision)
         self._goal: Array | None = None
         self._halted = True
         self._landmarks: Array = np.empty((0, setup.dimension))

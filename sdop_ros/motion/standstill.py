@@ -1,7 +1,5 @@
 """Deciding when a robot has arrived, and when it is worth moving again."""
 
-_ARRIVAL_SHARE = 0.1  # of the tolerance
-_WIDEST_ARRIVAL = 0.01  # m
 _SECOND_LOOK = 0.75  # s
 # In units of the arrival distance:
 _STAY_AT_FIRST = 2.0
@@ -15,10 +13,10 @@ class Standstill:
     So neither noise nor a slowly drifting goal makes it creep: it stands, or makes one short move.
     """
 
-    def __init__(self, tolerance: float) -> None:
+    def __init__(self, arrival: float) -> None:
         self.parked = False
         """Whether it is at its place. A short move to keep up with that place counts."""
-        self._arrival = min(_ARRIVAL_SHARE * tolerance, _WIDEST_ARRIVAL)
+        self._arrival = arrival
         self._since: float | None = None
 
     def holds(self, now: float, distance: float, noise: float) -> bool:

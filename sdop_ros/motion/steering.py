@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sdop_ros.geometry import Array, norm, rotate, wrap_angle
-from sdop_ros.motion.base import Base, Command
+from sdop_ros.motion.base import Command
 from sdop_ros.motion.braking import LAG_ALLOWANCE, room_along, stopping_speed
+from sdop_ros.motion.driver import DriverSetup
 
 # The heading must settle faster than the distance, or a robot would circle its target.
 _TURN_TIME = 1.2  # reaction times
@@ -18,6 +19,13 @@ _LONGEST_REVERSE = 0.15  # m; a scanner may not see behind
 _HEADING_DOUBT = 0.06  # rad
 # Braking spread over this long, beyond the period, does not chatter on a base without lag.
 _EASING = 0.1  # s
+_PRECISION_SHARE = 0.1  # of the tolerance
+_COARSEST_PRECISION = 0.01  # m
+# A real base ignores a smaller command, and would stand just short of its place for ever.
+_CRAWL = 0.02  # m/s
+_SLOWEST_TURN = 0.05  # rad/s
+_CRAWL_STEPS = 1.1  # of the base's `command_step`, at least
+_FACING = 0.4  # rad of heading error
 
 
 class Course(NamedTuple):
@@ -42,15 +50,22 @@ def ramp(velocity: Array, wanted: Array, most: float) -> Array:
 class Steering:
     """Every command comes from here, so that the base's limits always hold."""
 
-    def __init__(self, base: Base, dimension: int, period: float) -> None:
+    def __init__(self, setup: DriverSetup) -> None:
+        base, period = setup.base, setup.period
         self.reaction = period + LAG_ALLOWANCE
         """Seconds from a pose to the base acting on it, at worst."""
-        self.command = self._zero = Command.zero(dimension)
+        self.command = self._zero = Command.zero(setup.dimension)
         self._base = base
         self._most_change = base.max_accel * period
         self._period = period
         self._pending: deque[Array] = deque(maxlen=math.ceil(LAG_ALLOWANCE / period - 1e-9))
         self._must_face = base.type == "diff_drive" or not base.reverse
+        # Crawling for one reaction time must not carry it from one side of its place to the other.
+        precision = min(_PRECISION_SHARE * setup.tolerance, _COARSEST_PRECISION)
+        crawl = max(min(_CRAWL, 2.0 * precision / self.reaction), _CRAWL_STEPS * base.command_step)
+        self._crawl = min(crawl, base.max_speed)
+        self.precision = max(precision, self._crawl * self.reaction / 2.0)
+        """How near to a point the robot is to come."""
 
     def halt(self) -> None:
         self.command = self._zero
@@ -82,13 +97,17 @@ class Steering:
         sign = 1.0
         if base.reverse and course.distance < _LONGEST_REVERSE and abs(error) > math.pi / 2.0:
             sign, error = -1.0, wrap_angle(error + math.pi)
-        turn_rate = min(abs(error) / (_TURN_TIME * self.reaction), base.max_turn_rate)
-        speed *= max(0.0, 1.0 - (error / _TURN_ON_THE_SPOT) ** 2)
+        facing = abs(error) < _FACING
+        turn_rate = abs(error) / (_TURN_TIME * self.reaction)
+        if turn_rate < _SLOWEST_TURN:
+            turn_rate = 0.0 if facing else _SLOWEST_TURN
+        turn_rate = min(turn_rate, base.max_turn_rate)
+        speed = max(speed * (1.0 - (error / _TURN_ON_THE_SPOT) ** 2), self._crawl * facing)
         heading = np.array([math.cos(yaw), math.sin(yaw)])
         swing = max(turn_rate, abs(self.command.angular)) * self.reaction
         if speed:
             speed = min(speed, self._safe_speed(sign * heading, course, swing))
-        wanted = np.array([sign * speed, 0.0])
+        wanted = np.array([sign * speed if speed >= self._crawl else 0.0, 0.0])
         linear = ramp(self.command.linear, wanted, self._most_change)
         if abs(linear[0]) > speed + base.max_accel * self.reaction:
             # Too fast to stop soon, it must not turn its momentum toward something.
@@ -98,7 +117,7 @@ class Steering:
         return Command(linear, math.copysign(turn_rate, error))
 
     def _slide(self, yaw: float, course: Course, speed: float) -> Command:
-        speed = min(speed, self._safe_speed(course.direction, course))
+        speed = min(max(speed, self._crawl), self._safe_speed(course.direction, course))
         wanted = rotate(course.direction * speed, -yaw)
         linear = ramp(self.command.linear, wanted, self._most_change)
         if linear is not wanted and (speed := norm(linear)):

@@ -46,6 +46,8 @@ class Body:
 
     def _limited(self, command: Command) -> Command:
         base, (linear, angular) = self.base, command
+        if step := base.command_step:
+            linear, angular = np.trunc(linear / step) * step, math.trunc(angular / step) * step
         if base.type == "diff_drive":
             linear = np.array([linear[0], 0.0])
         if not base.reverse:

@@ -47,6 +47,14 @@ def test_a_halted_robot_starts_again_from_rest(base):
     assert drive.run(0.05).commands["r0"][-1][0] == pytest.approx(base["max_accel"] / 20)
 
 
+@pytest.mark.parametrize("base", ["turtlebot3_burger", "jackal"])
+def test_no_command_is_too_small_for_a_real_base(base):
+    drive = Drive(fleet([[1.0, 0.1], [-0.8, 0.6]], base=base)).settle(within=20)
+    speeds, _, turn_rates = np.abs(drive.commands["r0"]).T
+    assert speeds[speeds > ROUNDING].min() >= 0.02
+    assert turn_rates[turn_rates > 0].min() >= 0.05
+
+
 @pytest.mark.parametrize("rate", [0.5, 2, 100])
 def test_any_control_rate_will_do(rate):
     drive = Drive(fleet([[0.6, 0.0], [1.0, 0.1]], rate=rate)).settle(within=90)

@@ -30,6 +30,11 @@ def test_a_base_does_no_more_than_it_can():
     assert not driven(Command(vector([-1, 0])), 9, base="turtlebot4").pose.position.any()
 
 
+def test_a_turtlebot3_truncates_its_commands():
+    body = driven(Command(vector([0.009, 0]), -0.019), 1)
+    assert [body.velocity.linear[0], body.velocity.angular] == pytest.approx([0.0, -0.01])
+
+
 def test_lag_holds_a_command_back():
     moved = [driven(Command(vector([1, 0])), n, imperfections={"lag": 0.2}) for n in (4, 5)]
     assert [body.pose.position.any() for body in moved] == [False, True]
