@@ -62,7 +62,8 @@ def park(data: dict[str, Any]) -> Run:
         if scenario.protocol.type == "relay" and snapshot.t - moved_at >= GIVE_UP_AFTER:
             break
     result = scorer.result()
-    assert result.min_clearance is not None and result.error is not None
+    assert result.min_clearance is not None
+    assert result.error is not None
     optimum = vector(result.optimum)
     configs = [robot.config for robot in scenario.robots]
     return Run(
