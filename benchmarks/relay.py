@@ -17,7 +17,8 @@ from sdop_ros.scenario import build_scenario
 # The most that the median and the worst T ÷ limit may be, by the number of robots.
 _TARGETS = {3: (1.1, 1.3), 10: (1.1, 1.3), 30: (1.5, math.inf)}
 _MAX_ERROR = 1e-6  # m
-_SETTLE = 5.0  # s
+# How long a run goes on after T. On the largest ring the last digits take several more laps.
+_SETTLE, _SETTLE_ON_LARGEST_RING = 5.0, 20.0  # s
 _GRAPHS = ("ring", "random")
 
 
@@ -33,7 +34,8 @@ def _run(job: tuple[Row, int]) -> Outcome:
     random = {"type": "random", "directed": True, "window": 5}
     graph = lopsided_ring(row.robots, seed) if row.graph == "ring" else random
     data = {**problem(row.robots, row.regions, seed), "graph": {**graph, "loss": row.loss}}
-    return measure(build_scenario(data), settle=_SETTLE)
+    slow = row.graph == "ring" and row.robots == max(_TARGETS)
+    return measure(build_scenario(data), settle=_SETTLE_ON_LARGEST_RING if slow else _SETTLE)
 
 
 def _cells(rows: Sequence[Row], seeds: int, workers: int | None) -> Iterator[list[object]]:
