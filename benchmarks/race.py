@@ -111,6 +111,6 @@ def _run_protocol(race: Race, settings: ProtocolSettings) -> None:
         race.judge([robot.estimate for robot in robots])
         sent = [robot.message(t, robot.setup.position) for robot in robots]
         for robot, row in zip(robots, hears, strict=True):
-            senders = np.flatnonzero(row)
+            senders = np.flatnonzero(row).tolist()
             arrived = {names[j]: sent[j] for j in senders if race.carries(sent[j])}
             robot.step(t, t, [names[j] for j in senders], arrived)
