@@ -37,6 +37,11 @@ class Polytope(ConvexSet):
         if self._faces is not None and dimension == 2 and len(self.vertices) <= _FEW_EDGES:
             edges = self.vertices, self._edges, self._edge_squares
             self._few_edges = np.column_stack(edges).tolist()
+        if self._faces is None or dimension != 2:
+            # Now, because a first import in the middle of a drive would stall the robot.
+            from scipy.optimize import nnls
+
+            self._nnls = nnls
 
     def depth(self, point: Array) -> float:
         """How far inside the nearest face a point is: negative outside, 0 without faces."""
@@ -76,11 +81,9 @@ class Polytope(ConvexSet):
 
     def _project_onto_hull(self, point: Array) -> Array:
         """Minimise |Σ wᵢ(vᵢ − p)|² + (Σ wᵢ − 1)² over w ≥ 0; w / Σ w weighs the nearest point."""
-        from scipy.optimize import nnls
-
         scale = norm(point - self.center) + self.reach or 1.0
         system = np.vstack([(self.vertices - point).T / scale, np.ones(len(self.vertices))])
-        weights, _ = nnls(system, np.eye(len(system))[-1], maxiter=100 * len(self.vertices))
+        weights, _ = self._nnls(system, np.eye(len(system))[-1], maxiter=100 * len(self.vertices))
         nearest: Array = weights @ self.vertices / weights.sum()
         return point if norm(nearest - point) < 1e-13 * scale else nearest
 
