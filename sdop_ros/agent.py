@@ -1,7 +1,6 @@
 """One robot's whole decision: observations and a time in, a command and a message out."""
 
 import math
-from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -9,11 +8,12 @@ import numpy as np
 
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Pose, norm
-from sdop_ros.guard import FRAME_MIXUP, NO_POSE, STALE_SCAN, Guard
+from sdop_ros.guard import FRAME_MIXUP, NO_POSE, Guard
+from sdop_ros.intake import Intake
 from sdop_ros.motion import Command, Driver, DriverSetup, Place, make_driver
 from sdop_ros.protocols import Protocol, ProtocolSetup, make_protocol
 from sdop_ros.scenario import AgentConfig
-from sdop_ros.sensing import PoseTrack, Scan, ScanHealth, Sensor, make_sensor, place_scan
+from sdop_ros.sensing import Scan, Sensor, Sweep, make_sensor
 from sdop_ros.status import Status
 
 SensorFactory: TypeAlias = Callable[[AgentConfig], Sensor | None]
@@ -22,9 +22,6 @@ ProtocolFactory: TypeAlias = Callable[[ProtocolSetup], Protocol]
 
 # The radius of a parked fleet, against that of a disc with the area of all its bodies.
 _PARKING_SPREAD = 2.0
-# A scan is stamped with its first beam, so a prompt one is already a whole sweep old.
-_MAX_SCAN_AGE = 0.6  # s
-_MAX_UNPLACED_SCANS = 20
 
 
 class Broadcast(NamedTuple):
@@ -57,9 +54,7 @@ class Agent:
         """How many messages and beacons were unfit to use."""
         self._make_protocol = protocol
         self._guard = Guard(config)
-        self._track = PoseTrack()
-        self._scan_health = ScanHealth()
-        self._unplaced_scans: deque[tuple[float, Scan]] = deque(maxlen=_MAX_UNPLACED_SCANS)
+        self._intake = Intake(config, self._guard, self._use_sweep)
         # Both wait for the first pose, which is where the estimate starts.
         self._protocol: Protocol | None = None
         self._driver: Driver | None = None
@@ -67,29 +62,12 @@ class Agent:
 
     def see_pose(self, time: float, pose: Pose) -> None:
         """Take the robot's pose in the fleet's frame, as it was at `time`."""
-        if time < self._guard.pose_time:
-            return
-        if self._guard.see_pose(time, pose):
-            self._track.add(time, pose)
-        else:
-            self._track.clear()
+        self._intake.see_pose(time, pose)
         if self._protocol is None and self._guard.pose is not None:
             self._begin(self._guard.pose)
-        if self._unplaced_scans:
-            self._place_scans()
 
     def see_scan(self, now: float, scan: Scan) -> None:
-        pose, health = self._guard.pose, self._scan_health
-        if pose is None or self.config.dimension != 2:
-            return
-        health.check(scan, pose)
-        late = STALE_SCAN if now - scan.time > _MAX_SCAN_AGE else None
-        blindness = health.problem if health.blind else late
-        if blindness:
-            self._guard.see_scan(now, blindness)
-        else:
-            self._unplaced_scans.append((now, scan))
-            self._place_scans()
+        self._intake.see_scan(now, scan)
 
     def hear_beacons(self, now: float, beacons: Mapping[str, Array]) -> None:
         if self._driver is not None:
@@ -169,26 +147,16 @@ class Agent:
         return "driving" if self._driver.place is Place.AWAY else self._driver.place.value
 
     def diagnose(self) -> Diagnosis:
-        warnings = (FRAME_MIXUP if self._guard.far_from_start else None, self._scan_health.problem)
-        own = Diagnosis(tuple(filter(None, warnings)))
+        mixup = FRAME_MIXUP if self._guard.far_from_start else None
+        own = Diagnosis(tuple(filter(None, (mixup, self._intake.scan_health.problem))))
         parts = (self.sensor, self._protocol, self._driver)
         return sum((part.diagnose() for part in parts if part is not None), own)
 
-    def _place_scans(self) -> None:
-        """A scan that outruns the pose waits for it, and counts as fresh only once it is used."""
-        waiting = self._unplaced_scans
-        while waiting and not self._track.awaits(waiting[0][1].time):
-            now, scan = waiting.popleft()
-            if self._track.covers(scan.time):
-                self._guard.see_scan(now, None)
-                if self._driver is not None and not self._guard.pose_fault(now):
-                    self._use_scan(now, scan, self._driver)
-
-    def _use_scan(self, now: float, scan: Scan, driver: Driver) -> None:
-        sweep = place_scan(scan, self._track, self.config.base.mount)
-        origin, misses = sweep.origins[-1], sweep.directions[np.isnan(sweep.ranges)]
-        driver.see(now, origin, sweep.points(), too_close=sweep.too_close, misses=misses)
-        self.sensor.observe(sweep, driver.others(now))
+    def _use_sweep(self, now: float, sweep: Sweep) -> None:
+        if (driver := self._driver) is not None:
+            origin, misses = sweep.origins[-1], sweep.directions[np.isnan(sweep.ranges)]
+            driver.see(now, origin, sweep.points(), too_close=sweep.too_close, misses=misses)
+            self.sensor.observe(sweep, driver.others(now))
 
     def _begin(self, pose: Pose) -> None:
         config = self.config

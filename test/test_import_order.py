@@ -18,6 +18,7 @@ TOP_TO_BOTTOM = [
     "sim",
     "radio",
     "agent",
+    "intake",
     "guard",
     "status",
     "scenario",

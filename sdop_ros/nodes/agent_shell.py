@@ -14,8 +14,8 @@ from sdop_ros.geometry import Pose
 from sdop_ros.motion import Command
 from sdop_ros.nodes import conversions, qos, topics
 from sdop_ros.nodes.diagnostics import Diagnostics
+from sdop_ros.nodes.exchange import Exchange
 from sdop_ros.nodes.fleet_view import ESTOP, FleetView
-from sdop_ros.nodes.peers import Exchange
 from sdop_ros.nodes.pose_sources import open_pose_source
 from sdop_ros.nodes.robot_node import RobotNode
 from sdop_ros.nodes.subscriptions import SharedSubscriptions, subscribe_to_any_publisher
