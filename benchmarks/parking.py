@@ -15,6 +15,7 @@ import argparse
 import math
 import sys
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -125,9 +126,10 @@ def _on_the_point(runs: Sequence[Run]) -> str:
 
 def _park_all(worlds: Iterable[dict[str, Any]]) -> list[Run]:
     runs = []
-    for data in worlds:
-        runs.append(park(data))
-        print(runs[-1], file=sys.stderr)
+    with ProcessPoolExecutor() as pool:
+        for run in pool.map(park, worlds):
+            runs.append(run)
+            print(run, file=sys.stderr)
     return runs
 
 

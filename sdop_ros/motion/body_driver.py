@@ -13,13 +13,13 @@ from sdop_ros.motion.base import Command
 from sdop_ros.motion.beacon import HALTED, Beacon
 from sdop_ros.motion.driver import Driver, DriverSetup, Place
 from sdop_ros.motion.floor import Clutter
+from sdop_ros.motion.glance import Glance
 from sdop_ros.motion.navigator import Navigator
 from sdop_ros.motion.party import Party
 from sdop_ros.motion.smoother import Smoother
 from sdop_ros.motion.standstill import Standstill
 from sdop_ros.motion.steering import Steering
 from sdop_ros.motion.surroundings import Surroundings
-from sdop_ros.motion.view import View
 
 DISPLACED = "the meeting point is in or against an obstacle, so it parked as near as is safe"
 BLOCKED = "it cannot get through to the meeting point, and keeps trying"
@@ -93,7 +93,7 @@ class BodyDriver(Driver):
         too_close: bool,
         misses: Array | None = None,
     ) -> None:
-        self._around.see(now, View(origin, points, misses), too_close=too_close)
+        self._around.see(now, Glance(origin, points, misses), too_close=too_close)
         if self._goal is not None and now - self._surveyed_at >= _SURVEY_EVERY:
             within = self._parking_reach + _SURVEY_BEYOND
             self._landmarks, self._surveyed_at = self._around.map.landmarks(self._goal, within), now

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array
-from sdop_ros.motion.view import BLIND_RANGE, View, scatter
+from sdop_ros.motion.glance import BLIND_RANGE, Glance, scatter
 
 _CELL = 0.04  # m
 _MEMORY = 120.0  # s
@@ -25,16 +25,16 @@ class ObstacleMap:
         self._times: Array = np.empty(0)
         self._lone = self.points
 
-    def add(self, now: float, view: View, robots: Array, radii: Array) -> None:
+    def add(self, now: float, glance: Glance, robots: Array, radii: Array) -> None:
         """Take a scan, in which the discs (`robots`, `radii`) are no obstacles."""
-        real = ~view.lone
-        lone = view.points[view.lone]
-        real[view.lone] = (cdist(lone, self._lone) < _SAME_PLACE).any(axis=1)
+        real = ~glance.lone
+        lone = glance.points[glance.lone]
+        real[glance.lone] = (cdist(lone, self._lone) < _SAME_PLACE).any(axis=1)
         self._lone = lone
-        real &= (cdist(view.points, robots) - radii > scatter(view.ranges)[:, None]).all(axis=1)
-        old = self._still_there(now, view, robots, radii)
-        self.points = np.concatenate([view.points[real], self.points[old]])
-        self._ranges = np.concatenate([view.ranges[real], self._ranges[old]])
+        real &= (cdist(glance.points, robots) - radii > scatter(glance.ranges)[:, None]).all(axis=1)
+        old = self._still_there(now, glance, robots, radii)
+        self.points = np.concatenate([glance.points[real], self.points[old]])
+        self._ranges = np.concatenate([glance.ranges[real], self._ranges[old]])
         self._times = np.concatenate([np.full(real.sum(), now), self._times[old]])
 
     def landmarks(self, center: Array, within: float) -> Array:
@@ -44,13 +44,15 @@ class ObstacleMap:
         points = points[np.argsort(distances)[: np.count_nonzero(distances < within)]]
         return points[_one_per_cell(points, _LANDMARK_CELL)[:_MOST_LANDMARKS]]
 
-    def _still_there(self, now: float, view: View, robots: Array, radii: Array) -> NDArray[np.intp]:
+    def _still_there(
+        self, now: float, glance: Glance, robots: Array, radii: Array
+    ) -> NDArray[np.intp]:
         kept = _one_per_cell(self.points, _CELL)
         points = self.points[kept]
-        unseeable = np.hypot(*(points - view.origin).T) < BLIND_RANGE
+        unseeable = np.hypot(*(points - glance.origin).T) < BLIND_RANGE
         recent = unseeable | (now - self._times[kept] < _MEMORY)
         in_robot = (cdist(points, robots) < radii).any(axis=1) & ~unseeable
-        still_there: NDArray[np.intp] = kept[recent & ~in_robot & ~view.sees_past(points)]
+        still_there: NDArray[np.intp] = kept[recent & ~in_robot & ~glance.sees_past(points)]
         return still_there
 
 

@@ -12,10 +12,10 @@ from sdop_ros.motion.braking import share_of_gap
 from sdop_ros.motion.detour import MARGIN, beside, swerve
 from sdop_ros.motion.driver import DriverSetup
 from sdop_ros.motion.floor import Clutter
+from sdop_ros.motion.glance import BLIND_RANGE, SIGHT, Glance
 from sdop_ros.motion.obstacle_map import ObstacleMap
 from sdop_ros.motion.peers import Crowd, Peers
 from sdop_ros.motion.steering import Course
-from sdop_ros.motion.view import BLIND_RANGE, SIGHT, View
 
 _SCAN_AGE = 0.2  # s
 _SWERVE_AHEAD = 0.4  # m, beyond the robot's radius
@@ -38,20 +38,20 @@ class Surroundings:
         self._sight = math.inf
         self._side = 0.0
 
-    def see(self, now: float, view: View, *, too_close: bool) -> None:
+    def see(self, now: float, glance: Glance, *, too_close: bool) -> None:
         crowd = self.peers.crowd(now)
         silent = np.array([self.peers.is_silent(now, rank) for rank in crowd.ranks], dtype=bool)
         centers, radii = self.discs(crowd)
-        self.map.add(now, view, centers[~silent], radii[~silent])
+        self.map.add(now, glance, centers[~silent], radii[~silent])
         self._sight = SIGHT - self._berth
-        shown = (cdist(view.points[~view.lone], centers) < radii).any(axis=0)
+        shown = (cdist(glance.points[~glance.lone], centers) < radii).any(axis=0)
         self._scanned.update(compress(crowd.ranks, shown))
         # A robot that no scan has ever shown may be too low for the scanner, and still there.
         for row in np.flatnonzero(silent & ~shown):
-            if crowd.ranks[row] in self._scanned and view.sees_past(centers[row, None])[0]:
+            if crowd.ranks[row] in self._scanned and glance.sees_past(centers[row, None])[0]:
                 self.peers.forget(crowd.ranks[row])
         known = Clutter(self.map.points, centers, radii)
-        self.touching = too_close and known.distance(view.origin[None], SIGHT)[0] > BLIND_RANGE
+        self.touching = too_close and known.distance(glance.origin[None], SIGHT)[0] > BLIND_RANGE
 
     @staticmethod
     def discs(crowd: Crowd) -> tuple[Array, Array]:

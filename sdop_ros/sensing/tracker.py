@@ -118,7 +118,8 @@ class Tracker:
         if not fit.any():
             return
         returns, familiar = _returns(view, beams[fit], ranges[fit]), found.familiar[fit]
-        if (model := self.model) and familiar.any():
+        # What slides in front of the object drags the returns at its edge, as a move would.
+        if (model := self.model) and familiar.any() and found.unobstructed:
             self._nudges.add(model.against(returns.only(familiar)).misfit)
         self._waiting.append((view.origin, returns))
         if not self._settled or len(self._waiting) >= _SCANS_PER_FIT:

@@ -10,12 +10,12 @@ from sdop_ros.motion import PROFILES, DriverSetup, body_driver, make_driver
 from sdop_ros.motion.beacon import Beacon, Plan
 from sdop_ros.motion.braking import room_along, share_of_gap, stopping_speed
 from sdop_ros.motion.detour import shadows
+from sdop_ros.motion.glance import Glance
 from sdop_ros.motion.layout import huddle
 from sdop_ros.motion.obstacle_map import ObstacleMap
 from sdop_ros.motion.route import distance_to_segment
 from sdop_ros.motion.smoother import Smoother
 from sdop_ros.motion.usher import Usher
-from sdop_ros.motion.view import View
 
 ORIGIN, NOTHING = np.zeros(2), np.empty((0, 2))
 ANGLES = np.radians(np.arange(-180, 180))
@@ -42,7 +42,7 @@ def mapped(*scans):
     obstacles = ObstacleMap(2)
     for ranges in scans:
         hit = np.isfinite(ranges)
-        view = View(ORIGIN, BEAMS[hit] * ranges[hit, None], BEAMS[np.isnan(ranges)])
+        view = Glance(ORIGIN, BEAMS[hit] * ranges[hit, None], BEAMS[np.isnan(ranges)])
         obstacles.add(0.0, view, NOTHING, np.empty(0))
     return obstacles.points
 

@@ -156,6 +156,11 @@ def test_benchmark_seeds_under_relay(seed):
 
 
 @LONG
+def test_a_robot_that_parks_in_front_of_an_object_is_not_taken_for_a_move_of_it():
+    assert park(world(1076)).error < 0.02
+
+
+@LONG
 @pytest.mark.parametrize("overlapping", [True, False])
 def test_benchmark_seeds_under_the_papers_protocol(overlapping):
     run = park(paper_world(1, overlapping=overlapping))

@@ -20,7 +20,7 @@ def scatter(ranges: Array) -> Array:
     return 0.03 + 0.1 * ranges
 
 
-class View:
+class Glance:
     """`misses` are the directions of the beams without a return. None means all the rest."""
 
     def __init__(self, origin: Array, points: Array, misses: Array | None) -> None:
