@@ -18,7 +18,7 @@ import yaml
 from sdop_ros.scenario import find_scenario
 
 FLEET_SIZE = 30
-WARM_UP, MEASURED = 3.0, 15.0  # s of fleet time
+WARM_UP, MEASURED = 3.0, 10.0  # s of fleet time
 
 
 def large_fleet(protocol: str, graph: str) -> dict[str, Any]:
@@ -77,8 +77,7 @@ class RunningFleet:
 def running(scenario: dict[str, Any], speed: str) -> Iterator[RunningFleet]:
     with tempfile.TemporaryDirectory() as name:
         path, out = Path(name, "fleet.yaml"), Path(name, "run")
-        # With no tolerance to speak of, the run goes on until it is ended.
-        path.write_text(yaml.safe_dump({**scenario, "tolerance": 1e-12, "duration": 1e6}))
+        path.write_text(yaml.safe_dump(scenario))
         command = [sys.executable, "-m", "sdop_ros", "run", path, "--speed", speed, "--out", out]
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         try:
@@ -117,7 +116,7 @@ def print_single_agents() -> None:
         with running(yaml.safe_load(find_scenario(name).read_text()), "1") as fleet:
             _, shares = fleet.measure("sdop_agent")
             memory = max(map(peak_megabytes, fleet.nodes("sdop_agent")))
-        print(f"| `{name}` | {max(shares):.1%} | {memory:.0f} MB |", flush=True)
+        print(f"| `{name}` | {max(shares):.1%} | {memory:.1f} MB |", flush=True)
 
 
 if __name__ == "__main__":

@@ -5,9 +5,8 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import ndimage
 from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
@@ -66,7 +65,8 @@ class Floor:
     @cached_property
     def rooms(self) -> NDArray[np.intp]:
         """For each cell, a number that it shares with the cells within reach; 0 if it is taken."""
-        return np.ravel(ndimage.label(self._free.reshape(self._shape), np.ones((3, 3)))[0])
+        _, labels = connected_components(self._steps, connection="strong")
+        return np.where(self._free, labels + 1, 0)
 
     @cached_property
     def outer_rooms(self) -> NDArray[np.intp]:

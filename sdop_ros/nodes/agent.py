@@ -14,7 +14,7 @@ def main(make_agent: AgentFactory = Agent) -> int:
 
     def make_node(robot: str, scout: Scout) -> AgentShell:
         shell = LockstepAgent if scout.lockstep else TimedAgent
-        # Six services a node make discovery slow in a large fleet.
-        return shell(robot, shared, make_agent, start_parameter_services=len(scout.robots) == 1)
+        # No parameter can change, and six services a robot cost memory and slow discovery.
+        return shell(robot, shared, make_agent, start_parameter_services=False)
 
     return run(lambda: make_robot_nodes(NODE_NAME, make_node))

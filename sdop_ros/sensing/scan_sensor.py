@@ -21,6 +21,8 @@ OUTGROWS_DISC = "the object runs on beyond its disc, like a wall: using the part
 
 _CLEAR_SHARE = 0.9
 _SCANS_TO_EMPTY = 5
+# A bootstrap costs a dozen fits, and its answer changes slowly.
+_FITS_PER_BOOTSTRAP = 8
 
 
 class ScanSensor(Sensor):
@@ -34,7 +36,8 @@ class ScanSensor(Sensor):
         self._model: Model | None = None
         self._shape: ConvexSet = disc
         self._region = grow(disc, margin)
-        self._replicas: list[ConvexSet] = []
+        self._bootstrap: tuple[ConvexSet, list[ConvexSet]] | None = None
+        self._fits_since_bootstrap = 0
         self._asked: Array | None = None
         self._empty_scans = 0
         self.seen = False
@@ -86,7 +89,11 @@ class ScanSensor(Sensor):
     def _adopt(self, model: Model | None) -> None:
         if model is self._model:
             return
-        self._model, self._replicas, self.seen = model, [], model is not None
+        self._fits_since_bootstrap += 1
+        same_kind = model and self._model and model.name == self._model.name
+        if not same_kind or self._fits_since_bootstrap >= _FITS_PER_BOOTSTRAP:
+            self._bootstrap = None
+        self._model, self.seen = model, model is not None
         self._shape = model.seen_part() if model else self._disc
         self._region = grow(self._shape, self._margin)
         self.resolution = 2.0 * standard_error(model) if model else 0.0
@@ -99,11 +106,13 @@ class ScanSensor(Sensor):
         """The standard deviation of the direction from `point` to the object, if it has one."""
         if self._model is None:
             return None
-        self._replicas = self._replicas or replicas(self._model)
-        sight = self._shape.project(point) - point
+        if self._bootstrap is None:
+            self._bootstrap, self._fits_since_bootstrap = (self._shape, replicas(self._model)), 0
+        shape, others = self._bootstrap
+        sight = shape.project(point) - point
         if norm(sight) == 0.0:
             return None
-        sights = np.array([replica.project(point) - point for replica in self._replicas])
+        sights = np.array([replica.project(point) - point for replica in others])
         angles = np.arctan2(sights @ (-sight[1], sight[0]), sights @ sight)
         return math.sqrt(float(np.mean(angles**2)))
 
