@@ -10,7 +10,7 @@ from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Pose, norm
 from sdop_ros.guard import FRAME_MIXUP, NO_POSE, Guard
 from sdop_ros.intake import Intake
-from sdop_ros.motion import Command, Driver, DriverSetup, Place, make_driver
+from sdop_ros.motion import Command, DriverSetup, Place, make_driver
 from sdop_ros.protocols import Protocol, ProtocolSetup, make_protocol
 from sdop_ros.scenario import AgentConfig
 from sdop_ros.sensing import Scan, Sensor, Sweep, make_sensor
@@ -55,9 +55,19 @@ class Agent:
         self._make_protocol = protocol
         self._guard = Guard(config)
         self._intake = Intake(config, self._guard, self._use_sweep)
-        # Both wait for the first pose, which is where the estimate starts.
+        setup = DriverSetup(
+            name=config.name,
+            base=config.base,
+            dimension=config.dimension,
+            period=1.0 / config.protocol.rate,
+            tolerance=config.tolerance,
+            clearance=config.safety.clearance,
+            delay=config.delay,
+            radii=config.radii,
+        )
+        self._driver = make_driver(setup, estimate_is_position=False)
+        # It waits for the first pose, which is where the estimate starts.
         self._protocol: Protocol | None = None
-        self._driver: Driver | None = None
         self._estimate_is_position = False
 
     def see_pose(self, time: float, pose: Pose) -> None:
@@ -70,9 +80,8 @@ class Agent:
         self._intake.see_scan(now, scan)
 
     def hear_beacons(self, now: float, beacons: Mapping[str, Array]) -> None:
-        if self._driver is not None:
-            for sender, beacon in beacons.items():
-                self.dropped += not (_is_table(beacon) and self._driver.hear(now, sender, beacon))
+        for sender, beacon in beacons.items():
+            self.dropped += not (_is_table(beacon) and self._driver.hear(now, sender, beacon))
 
     def accepts(self, message: Array) -> bool:
         """Vet a message from the network before it goes to `step`, and count it if it is unfit."""
@@ -85,7 +94,7 @@ class Agent:
     def announce(self, now: float) -> Broadcast:
         """What to tell the others. A robot that does not know where it is keeps quiet about it."""
         pose, protocol = self._guard.pose, self._protocol
-        if pose is None or protocol is None or self._driver is None:
+        if pose is None or protocol is None:
             return Broadcast()
         lost = self._guard.pose_fault(now) is not None
         if self._estimate_is_position:
@@ -101,11 +110,11 @@ class Agent:
         """Run one period, given the open links and the messages that have come over them."""
         self._guard.see_fleet_time(t)
         pose, protocol = self._guard.pose, self._protocol
-        if protocol is not None and self._driver is not None:
+        if protocol is not None:
             protocol.in_place = self._driver.place in (Place.PARKED, Place.DISPLACED)
             # A robot that cannot drive can still speak for its region.
             protocol.step(now, t, neighbours, arrived)
-        if (fault := self.fault(now)) or pose is None or protocol is None or self._driver is None:
+        if (fault := self.fault(now)) or pose is None or protocol is None:
             return self.halt(fault or NO_POSE)
         command = self._driver.drive(now, pose, protocol.estimate)
         speed = norm(command.linear)
@@ -127,14 +136,13 @@ class Agent:
     def halt(self, reason: str) -> Command:
         """Stand still for this period, in place of `step`."""
         self.hold = reason
-        if self._driver is not None:
-            self._driver.halt()
+        self._driver.halt()
         return Command.zero(self.config.dimension)
 
     def status(self) -> Status | None:
         """None until the first pose."""
         pose, protocol = self._guard.pose, self._protocol
-        if pose is None or protocol is None or self._driver is None:
+        if pose is None or protocol is None:
             return None
         estimate = pose.position if self._estimate_is_position else protocol.estimate
         name, place, seen = self.config.name, self._driver.place, self.sensor.seen
@@ -142,7 +150,7 @@ class Agent:
 
     def activity(self) -> str:
         """What the robot is doing when it is free to move."""
-        if self._driver is None or self._estimate_is_position:
+        if self._estimate_is_position:
             return "following the protocol"
         return "driving" if self._driver.place is Place.AWAY else self._driver.place.value
 
@@ -153,10 +161,9 @@ class Agent:
         return sum((part.diagnose() for part in parts if part is not None), own)
 
     def _use_sweep(self, now: float, sweep: Sweep) -> None:
-        if (driver := self._driver) is not None:
-            origin, misses = sweep.origins[-1], sweep.directions[np.isnan(sweep.ranges)]
-            driver.see(now, origin, sweep.points(), too_close=sweep.too_close, misses=misses)
-            self.sensor.observe(sweep, driver.others(now))
+        origin, misses = sweep.origins[-1], sweep.directions[np.isnan(sweep.ranges)]
+        self._driver.see(now, origin, sweep.points(), too_close=sweep.too_close, misses=misses)
+        self.sensor.observe(sweep, self._driver.others(now))
 
     def _begin(self, pose: Pose) -> None:
         config = self.config
@@ -172,17 +179,8 @@ class Agent:
             )
         )
         self._estimate_is_position = config.base.is_point and self._protocol.moves_like_a_robot
-        setup = DriverSetup(
-            name=config.name,
-            base=config.base,
-            dimension=config.dimension,
-            period=1.0 / config.protocol.rate,
-            tolerance=config.tolerance,
-            clearance=config.safety.clearance,
-            delay=config.delay,
-            radii=config.radii,
-        )
-        self._driver = make_driver(setup, estimate_is_position=self._estimate_is_position)
+        if self._estimate_is_position:
+            self._driver = make_driver(self._driver.setup, estimate_is_position=True)
 
 
 def _is_table(numbers: Array) -> bool:

@@ -11,7 +11,7 @@ from sdop_ros.nodes.doctor.facts import FleetFacts, RobotFacts, Stream
 from sdop_ros.scenario import AgentConfig, Scenario
 
 # diff_drive_controller drops a command whose stamp is this old.
-_MAX_COMMAND_AGE = 0.5  # s
+_MAX_OFFSET = 0.5  # s
 _NOTABLE_OFFSET = 0.1  # s
 # The last is what ROS calls a node whose name has not arrived yet.
 _NO_RIVALS = ("sdop_agent", "sdop_watchdog", "_NODE_NAME_UNKNOWN_")
@@ -126,6 +126,8 @@ def _stream(topic: str, stream: Stream, type_name: str, timeout: float | None) -
     text += f", {stream.rate:.1f} Hz, stamps {stream.clock_offset:+.3f} s"
     if stream.rate * timeout < 1.0:
         return Finding("problem", topic, f"{text}: too slow for the timeout of {timeout:g} s")
+    if abs(stream.clock_offset) > _MAX_OFFSET:
+        return Finding("warning", topic, f"{text}: another clock, which could hide a delay")
     return Finding("ok", topic, text)
 
 
@@ -148,6 +150,6 @@ def _command(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
     ]
     if stamped and own.reports.arrivals and odometry and odometry[0].arrivals:
         ahead = odometry[0].clock_offset - own.reports.clock_offset
-        if ahead >= _MAX_COMMAND_AGE:
+        if ahead >= _MAX_OFFSET:
             text = f"the base's clock is {ahead:.1f} s ahead of the agent's, so commands look stale"
             yield Finding("problem", topic, text)
