@@ -145,4 +145,7 @@ def _bridge(configuration: Path) -> Node:
         ros_arguments=process.ros_arguments(),
         output="screen",
         on_exit=Shutdown(reason="the bridge has ended"),
+        # It sometimes hangs as it ends, and has nothing to save.
+        sigterm_timeout="3",
+        sigkill_timeout="1",
     )
