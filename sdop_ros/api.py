@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sdop_ros.agent import ProtocolFactory, SensorFactory
 from sdop_ros.analysis.observer import Observer
+from sdop_ros.analysis.recorder import Thinner
 from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.run import Run
 from sdop_ros.analysis.score import Metrics
@@ -41,20 +42,15 @@ def simulate(
     folder = None if out is None else Path(out).expanduser()
     observer = Observer(scenario, out=folder, overwrite=overwrite, record_rate=record_rate)
     log = _Log(scenario)
-    record_rate = min(record_rate, RECORD_RATE)
-    slot = None
+    thinner = Thinner(record_rate, log.add)
     try:
         for snapshot in run_fleet(scenario, sensor=sensor, protocol=protocol):
             _require_finite(snapshot)
-            metrics = observer.add(snapshot)
-            is_new = slot != (slot := math.floor(snapshot.t * record_rate + 1e-9))
-            if kept := is_new or record_rate == RECORD_RATE:
-                log.add(snapshot, metrics)
+            thinner.add(snapshot, observer.add(snapshot))
     except BaseException:
         observer.finish(cut_short=True)
         raise
-    if not kept:
-        log.add(snapshot, metrics)
+    thinner.finish()
     return log.run(observer.finish(cut_short=False))
 
 

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TextIO
@@ -42,6 +43,29 @@ def claim_folder(folder: Path, scenario: Scenario, *, overwrite: bool) -> None:
         raise InputError(f"cannot record in {folder}: {error.strerror}") from None
 
 
+class Thinner:
+    """Passes on `rate` snapshots a second, and on `finish` the last one if it was skipped."""
+
+    def __init__(self, rate: float, keep: Callable[[Snapshot, Metrics], None]) -> None:
+        self._rate = rate
+        self._keep = keep
+        self._slot: int | None = None
+        self._skipped: tuple[Snapshot, Metrics] | None = None
+
+    def add(self, snapshot: Snapshot, metrics: Metrics) -> None:
+        if self._rate < RECORD_RATE:
+            slot = math.floor(snapshot.t * self._rate + 1e-9)
+            if slot == self._slot:
+                self._skipped = snapshot, metrics
+                return
+            self._slot, self._skipped = slot, None
+        self._keep(snapshot, metrics)
+
+    def finish(self) -> None:
+        if self._skipped is not None:
+            self._keep(*self._skipped)
+
+
 class Recorder:
     """Robot names are plain words, so no cell needs quoting or can pass for a formula."""
 
@@ -55,9 +79,7 @@ class Recorder:
     ) -> None:
         claim_folder(folder, scenario, overwrite=overwrite)
         self._folder = folder
-        self._rate = rate
-        self._slot: int | None = None
-        self._skipped: tuple[Snapshot, Metrics] | None = None
+        self._thinner = Thinner(rate, self._write)
         self._links: Links | None = None
         self._files = ExitStack()
         self._trajectory, self._metrics, self._link_log = map(
@@ -73,12 +95,7 @@ class Recorder:
         self._metrics.write(",".join(Metrics._fields) + "\n")
 
     def add(self, snapshot: Snapshot, metrics: Metrics) -> None:
-        slot = math.floor(snapshot.t * self._rate + 1e-9)
-        if self._rate < RECORD_RATE and slot == self._slot:
-            self._skipped = snapshot, metrics
-        else:
-            self._slot, self._skipped = slot, None
-            self._write(snapshot, metrics)
+        self._thinner.add(snapshot, metrics)
 
     def save(self, result: Result) -> None:
         """Bring the folder up to date. `result.json` is replaced whole or not at all."""
@@ -90,8 +107,7 @@ class Recorder:
 
     def close(self, result: Result) -> None:
         with self._files:
-            if self._skipped is not None:
-                self._write(*self._skipped)
+            self._thinner.finish()
             self.save(result)
 
     def _open(self, name: str) -> TextIO:
