@@ -10,7 +10,7 @@ from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Pose, norm
 from sdop_ros.guard import FRAME_MIXUP, NO_POSE, Guard
 from sdop_ros.intake import Intake
-from sdop_ros.motion import Command, DriverSetup, Place, make_driver
+from sdop_ros.motion import IN_PLACE, Command, DriverSetup, Place, make_driver
 from sdop_ros.protocols import Protocol, ProtocolSetup, make_protocol
 from sdop_ros.scenario import AgentConfig
 from sdop_ros.sensing import Scan, Sensor, Sweep, make_sensor
@@ -111,7 +111,7 @@ class Agent:
         self._guard.see_fleet_time(t)
         pose, protocol = self._guard.pose, self._protocol
         if protocol is not None:
-            protocol.in_place = self._driver.place in (Place.PARKED, Place.DISPLACED)
+            protocol.in_place = self._driver.place in IN_PLACE
             # A robot that cannot drive can still speak for its region.
             protocol.step(now, t, neighbours, arrived)
         if (fault := self.fault(now)) or pose is None or protocol is None:

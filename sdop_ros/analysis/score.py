@@ -10,12 +10,11 @@ from scipy.spatial.distance import pdist
 from sdop_ros.analysis.optimum import OptimalSet, cost
 from sdop_ros.analysis.result import Result, RobotResult
 from sdop_ros.geometry import Array, norm
-from sdop_ros.motion import Place
+from sdop_ros.motion import IN_PLACE, Place
 from sdop_ros.scenario import Scenario
 from sdop_ros.sim import Snapshot
 from sdop_ros.status import Status
 
-_IN_PLACE = (Place.PARKED, Place.DISPLACED)
 _SETTLING_TIME = 3.0  # s
 
 
@@ -102,9 +101,7 @@ class Scorer:
 
     def _in_place(self, robots: Sequence[Status], optimum: Array) -> bool:
         """Whether all say that they are at their place, and their true positions bear them out."""
-        if len(robots) < len(self._scenario.robots) or any(
-            r.place not in _IN_PLACE for r in robots
-        ):
+        if len(robots) < len(self._scenario.robots) or any(r.place not in IN_PLACE for r in robots):
             return False
         tolerance = self._scenario.tolerance
         free = [robot for robot in robots if robot.place is Place.PARKED]

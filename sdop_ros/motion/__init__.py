@@ -1,7 +1,16 @@
 """Bases and their limits, parking, and collision avoidance."""
 
 from sdop_ros.motion.base import PROFILES, Base, Command
-from sdop_ros.motion.driver import Driver, DriverSetup, Place
+from sdop_ros.motion.driver import IN_PLACE, Driver, DriverSetup, Place
 from sdop_ros.motion.factory import make_driver
 
-__all__ = ["PROFILES", "Base", "Command", "Driver", "DriverSetup", "Place", "make_driver"]
+__all__ = [
+    "IN_PLACE",
+    "PROFILES",
+    "Base",
+    "Command",
+    "Driver",
+    "DriverSetup",
+    "Place",
+    "make_driver",
+]

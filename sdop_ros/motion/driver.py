@@ -21,6 +21,10 @@ class Place(str, Enum):
     """Unable to get through."""
 
 
+IN_PLACE = (Place.PARKED, Place.DISPLACED)
+"""A robot in either has arrived."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class DriverSetup:
     name: str
