@@ -24,8 +24,8 @@ from benchmarks.parking_worlds import world
 from sdop_ros.analysis.score import Scorer
 from sdop_ros.geometry import Array, norm, vector
 from sdop_ros.motion import Place
-from sdop_ros.motion.car_park import spacing_for
-from sdop_ros.motion.layout import huddle
+from sdop_ros.motion.parking.formation import compact_formation
+from sdop_ros.motion.parking.slot_layout import spacing_for
 from sdop_ros.scenario import Scenario, build_scenario
 from sdop_ros.sim import run_fleet
 
@@ -93,7 +93,7 @@ def paper_world(seed: int, *, overlapping: bool) -> dict[str, Any]:
 def _has_room(scenario: Scenario, optimum: Array) -> bool:
     config = scenario.robots[0].config
     radii = list(config.radii.values())
-    slots = spacing_for(radii, config.safety.clearance) * huddle(len(radii), 2)
+    slots = spacing_for(radii, config.safety.clearance) * compact_formation(len(radii), 2)
     needed = max(map(norm, slots)) + max(radii) + ROOM_TO_SPARE
     return all(solid.distance(optimum) >= needed for solid in scenario.solids)
 

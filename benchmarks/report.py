@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from sdop_ros import build_scenario, simulate
-from sdop_ros.analysis.recorder import LINKS, METRICS, RESULT, TRAJECTORY
+from sdop_ros.analysis.recording.recorder import LINKS, METRICS, RESULT, TRAJECTORY
 from sdop_ros.sim.ticks import RECORD_RATE
 
 CASES = ((3, 10_000), (3, 1_000_000), (1000, 3000))

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from sdop_ros.analysis.reader import load_run as load_run
+    from sdop_ros.analysis.recording.reader import load_run as load_run
     from sdop_ros.analysis.report import write_report as write_report
     from sdop_ros.analysis.result import Result as Result
     from sdop_ros.analysis.run import Run as Run
@@ -34,7 +34,7 @@ _HOMES = {
     "Scenario": "scenario",
     "Sensor": "sensing",
     "build_scenario": "scenario",
-    "load_run": "analysis.reader",
+    "load_run": "analysis.recording.reader",
     "load_scenario": "scenario",
     "simulate": "api",
     "write_report": "analysis.report",

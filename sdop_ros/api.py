@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sdop_ros.agent import ProtocolFactory, SensorFactory
 from sdop_ros.analysis.observer import Observer
-from sdop_ros.analysis.recorder import Thinner
+from sdop_ros.analysis.recording.recorder import Thinner
 from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.run import Run
 from sdop_ros.analysis.score import Metrics

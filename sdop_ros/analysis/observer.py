@@ -4,7 +4,7 @@ import math
 import time
 from pathlib import Path
 
-from sdop_ros.analysis.recorder import Recorder
+from sdop_ros.analysis.recording.recorder import Recorder
 from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.score import Metrics, Scorer
 from sdop_ros.scenario import Scenario

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import pdist
 
+from sdop_ros.agent.status import Status
 from sdop_ros.analysis.optimum import OptimalSet, cost
 from sdop_ros.analysis.result import Result, RobotResult
 from sdop_ros.geometry import Array, norm
 from sdop_ros.motion import IN_PLACE, Place
 from sdop_ros.scenario import Scenario
 from sdop_ros.sim import Snapshot
-from sdop_ros.status import Status
 
 _SETTLING_TIME = 3.0  # s
 

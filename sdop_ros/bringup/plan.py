@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
 
-from sdop_ros.analysis.recorder import claim_folder
+from sdop_ros.analysis.recording.recorder import claim_folder
 from sdop_ros.errors import InputError
-from sdop_ros.nodes import topics
+from sdop_ros.nodes.interface import topics
 from sdop_ros.scenario import Scenario, find_scenario, load_scenario
 from sdop_ros.sim.ticks import RECORD_RATE
 

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 
 from sdop_ros.cli import _common as common
 from sdop_ros.nodes.doctor.findings import examine
-from sdop_ros.nodes.topics import require_ros_dimension
+from sdop_ros.nodes.interface.topics import require_ros_dimension
 from sdop_ros.scenario import load_scenario
 
 

@@ -7,7 +7,7 @@ from shlex import quote
 from sdop_ros.errors import InputError
 from sdop_ros.motion import PROFILES
 from sdop_ros.scenario.limits import MAX_ROBOTS_FULLY_LINKED
-from sdop_ros.scenario.schema import PROTOCOLS
+from sdop_ros.scenario.schema.protocol_keys import PROTOCOLS
 from sdop_ros.scenario.starter import starter
 
 

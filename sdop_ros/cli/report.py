@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from sdop_ros.analysis.reader import load_run
+from sdop_ros.analysis.recording.reader import load_run
 from sdop_ros.errors import InputError
 
 _PAGE = "report.html"

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 from pathlib import Path
 
-from sdop_ros.analysis.recorder import RESULT
+from sdop_ros.analysis.recording.recorder import RESULT
 from sdop_ros.analysis.result import Result
 from sdop_ros.bringup import isolation
 from sdop_ros.bringup.plan import MONITOR, FleetPlan, Recording, parse_speed

@@ -18,7 +18,7 @@ from sdop_ros.cli import _common as common
 from sdop_ros.errors import InputError
 from sdop_ros.interrupt import Interrupt
 from sdop_ros.scenario import find_scenario
-from sdop_ros.scenario.tree import tree_from_yaml
+from sdop_ros.scenario.parsing.tree import tree_from_yaml
 
 _MAX_RUNS = 100_000
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")

@@ -4,7 +4,7 @@ Each row is a label and then a point:
 
     leader          position
     len(slots)      velocity
-    flags           goal           (1: the plan is displaced, 2: the sender is jammed)
+    flags           goal           (1: the plan is displaced, 2: the sender is stuck)
     a robot's rank  its slot       (one row for each slot)
     0               a landmark     (any number of rows)
 
@@ -20,11 +20,11 @@ from sdop_ros.geometry import Array
 HALTED = -1
 """The `leader` of a robot that is not driving."""
 _HEADER = 3
-_DISPLACED, _JAMMED = 1, 2
+_DISPLACED, _STUCK = 1, 2
 
 
 class Plan(NamedTuple):
-    """A leader's word on where the robots of its party are to park."""
+    """A leader's word on where the robots of its group are to park."""
 
     ranks: tuple[int, ...]
     slots: Array
@@ -41,12 +41,12 @@ class Beacon(NamedTuple):
     """Empty unless the sender leads."""
     landmarks: Array
     """Points on the obstacles that it has seen near its goal."""
-    jammed: bool = False
+    stuck: bool = False
     """Whether it is stuck on the way to its slot."""
 
     def to_table(self) -> Array:
         plan = self.plan
-        flags = _DISPLACED * plan.displaced + _JAMMED * self.jammed
+        flags = _DISPLACED * plan.displaced + _STUCK * self.stuck
         labels = (self.leader, len(plan.ranks), flags, *plan.ranks)
         table = np.zeros((len(labels) + len(self.landmarks), 1 + len(self.position)))
         table[: len(labels), 0] = labels
@@ -67,5 +67,5 @@ class Beacon(NamedTuple):
         ranks = tuple(map(int, table[_HEADER:end, 0].tolist())) if count else ()
         plan = Plan(ranks, points[_HEADER:end], bool(flags & _DISPLACED))
         return cls(
-            leader, points[0], points[1], points[2], plan, points[end:], bool(flags & _JAMMED)
+            leader, points[0], points[1], points[2], plan, points[end:], bool(flags & _STUCK)
         )

@@ -1,19 +1,19 @@
 """`sdop_agent`: one robot's agent, or with `robot:=r1,r2` several in one process."""
 
 from sdop_ros.agent import Agent
-from sdop_ros.nodes.agent_shell import NODE_NAME, AgentFactory, AgentShell
-from sdop_ros.nodes.lockstep_agent import LockstepAgent
+from sdop_ros.nodes.interface.subscriptions import SharedSubscriptions
 from sdop_ros.nodes.process import run
-from sdop_ros.nodes.robot_node import Scout, make_robot_nodes
-from sdop_ros.nodes.subscriptions import SharedSubscriptions
-from sdop_ros.nodes.timed_agent import TimedAgent
+from sdop_ros.nodes.robot.agent_node import NODE_NAME, AgentFactory, AgentNode
+from sdop_ros.nodes.robot.lockstep_agent import LockstepAgent
+from sdop_ros.nodes.robot.robot_node import ParameterReader, make_robot_nodes
+from sdop_ros.nodes.robot.timed_agent import TimedAgent
 
 
 def main(make_agent: AgentFactory = Agent) -> int:
     shared = SharedSubscriptions()
 
-    def make_node(robot: str, scout: Scout) -> AgentShell:
-        shell = LockstepAgent if scout.lockstep else TimedAgent
+    def make_node(robot: str, reader: ParameterReader) -> AgentNode:
+        shell = LockstepAgent if reader.lockstep else TimedAgent
         # No parameter can change, and six services a robot cost memory and slow discovery.
         return shell(robot, shared, make_agent, start_parameter_services=False)
 

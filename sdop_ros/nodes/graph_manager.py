@@ -11,12 +11,12 @@ from std_srvs.srv import Trigger
 
 from sdop_ros.errors import InputError
 from sdop_ros.geometry import Array
-from sdop_ros.nodes import conversions, qos, topics
 from sdop_ros.nodes.clocks import OwnClock
+from sdop_ros.nodes.interface import conversions, qos, topics
+from sdop_ros.nodes.interface.json_messages import GraphMessage, Mode, Report
+from sdop_ros.nodes.interface.subscriptions import subscribe_to_any_publisher
 from sdop_ros.nodes.process import FleetNode, run
-from sdop_ros.nodes.subscriptions import subscribe_to_any_publisher
-from sdop_ros.nodes.switchboard import Switchboard
-from sdop_ros.nodes.wire import GraphMessage, Mode, Report
+from sdop_ros.nodes.station.link_switching import LinkSwitching
 from sdop_ros.sim import Ticks
 
 _POLL = 0.01  # s
@@ -34,7 +34,7 @@ class GraphManager(FleetNode):
         self._own_clock = OwnClock(self)
         self._ticks = Ticks(self.scenario.protocol.rate)
         self._tick_time = 0.0
-        self._board = Switchboard(self.scenario.graph)
+        self._board = LinkSwitching(self.scenario.graph)
         self._positions: dict[str, Array] = {}
         self._unready = set(self.scenario.names)
         self._first_poll: float | None = None

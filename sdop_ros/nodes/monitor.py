@@ -13,13 +13,13 @@ from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.score import Metrics
 from sdop_ros.analysis.summary import summarise
 from sdop_ros.geometry import Pose
-from sdop_ros.nodes import conversions, qos, topics
 from sdop_ros.nodes.clocks import OwnClock
-from sdop_ros.nodes.fleet_view import FleetView
-from sdop_ros.nodes.live_view import LiveView
+from sdop_ros.nodes.interface import conversions, qos, topics
+from sdop_ros.nodes.interface.fleet_view import FleetView
+from sdop_ros.nodes.interface.json_messages import GraphMessage, Report
 from sdop_ros.nodes.process import FleetNode, run
-from sdop_ros.nodes.timed_agent import REPORT_RATE
-from sdop_ros.nodes.wire import GraphMessage, Report
+from sdop_ros.nodes.robot.timed_agent import REPORT_RATE
+from sdop_ros.nodes.station.live_view import LiveView
 from sdop_ros.sim import Snapshot, Ticks
 from sdop_ros.sim.ticks import RECORD_RATE
 

@@ -17,7 +17,8 @@ from rclpy.signals import SignalHandlerOptions
 
 from sdop_ros.errors import BAD_INPUT, InputError
 from sdop_ros.interrupt import Interrupt
-from sdop_ros.nodes import STARTED_BY, topics
+from sdop_ros.nodes import STARTED_BY
+from sdop_ros.nodes.interface import topics
 from sdop_ros.scenario import Scenario, load_scenario
 
 Value = TypeVar("Value", str, bool, float)

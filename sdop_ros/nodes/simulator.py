@@ -7,10 +7,10 @@ from geometry_msgs.msg import Pose, PoseArray
 from rosgraph_msgs.msg import Clock
 
 from sdop_ros.errors import InputError
-from sdop_ros.nodes import conversions, qos, topics
+from sdop_ros.nodes.interface import conversions, qos, topics
 from sdop_ros.nodes.process import FleetNode, run
-from sdop_ros.nodes.simulated_robot import SimulatedRobot
-from sdop_ros.nodes.timed_agent import GUARD_RATE
+from sdop_ros.nodes.robot.timed_agent import GUARD_RATE
+from sdop_ros.nodes.simulation.simulated_robot import SimulatedRobot
 from sdop_ros.sim import Ticks, World
 
 _MONITOR = "the monitor"

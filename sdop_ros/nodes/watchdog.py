@@ -8,10 +8,10 @@ from std_msgs.msg import Empty
 
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.motion import Command
-from sdop_ros.nodes import qos, topics
-from sdop_ros.nodes.diagnostics import Diagnostics
+from sdop_ros.nodes.interface import qos, topics
 from sdop_ros.nodes.process import run
-from sdop_ros.nodes.robot_node import RobotNode, make_robot_nodes
+from sdop_ros.nodes.robot.diagnostics import Diagnostics
+from sdop_ros.nodes.robot.robot_node import RobotNode, make_robot_nodes
 
 NODE_NAME = "sdop_watchdog"
 

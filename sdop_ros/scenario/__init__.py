@@ -1,5 +1,6 @@
 """Scenario files: their schema, and loading them into frozen dataclasses."""
 
+from sdop_ros.scenario.bundled import bundled_scenarios, find_scenario, share_directory
 from sdop_ros.scenario.load import build_scenario, load_scenario
 from sdop_ros.scenario.model import (
     AgentConfig,
@@ -10,7 +11,6 @@ from sdop_ros.scenario.model import (
     ScannerModel,
     Scenario,
 )
-from sdop_ros.scenario.share import bundled_scenarios, find_scenario, share_directory
 
 __all__ = [
     "AgentConfig",

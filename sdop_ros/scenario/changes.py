@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from sdop_ros.scenario.node import Node
-from sdop_ros.scenario.tree import tree_from_data
+from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.parsing.tree import tree_from_data
 
 
 def changed(tree: Node, key: str, value: Any) -> Node:

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from sdop_ros.scenario.editor_schema import editor_schema
-from sdop_ros.scenario.reference import reference
+from sdop_ros.scenario.schema.editor_schema import editor_schema
+from sdop_ros.scenario.schema.reference import reference
 
 
 def generated_files() -> dict[str, str]:

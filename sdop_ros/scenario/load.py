@@ -5,17 +5,17 @@ from pathlib import Path
 from typing import Any
 
 from sdop_ros.geometry import ConvexSet
+from sdop_ros.scenario.bundled import find_scenario
 from sdop_ros.scenario.changes import changed
-from sdop_ros.scenario.conform import conform
-from sdop_ros.scenario.defaults import with_defaults_handed_out
 from sdop_ros.scenario.model import Scenario
-from sdop_ros.scenario.node import Node
-from sdop_ros.scenario.read_scenario import read_scenario
-from sdop_ros.scenario.schema import SCENARIO
-from sdop_ros.scenario.share import find_scenario
+from sdop_ros.scenario.parsing.conform import conform
+from sdop_ros.scenario.parsing.decoding import decode, read_bytes
+from sdop_ros.scenario.parsing.defaults import with_defaults_handed_out
+from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.parsing.tree import tree_from_data, tree_from_yaml
+from sdop_ros.scenario.reading.scenario import read_scenario
+from sdop_ros.scenario.schema.keys import SCENARIO
 from sdop_ros.scenario.stand_in import heading, with_shapes_written
-from sdop_ros.scenario.text import decode, read_bytes
-from sdop_ros.scenario.tree import tree_from_data, tree_from_yaml
 from sdop_ros.scenario.write import yaml_of
 
 

@@ -1,4 +1,4 @@
-"""A loaded scenario. `schema.py` says what each setting means."""
+"""A loaded scenario. `schema/` says what each setting means."""
 
 import hashlib
 import json

@@ -3,8 +3,8 @@
 import math
 
 from sdop_ros.motion import PROFILES
-from sdop_ros.scenario.schema import FORMAT
-from sdop_ros.scenario.share import editor_schema_path
+from sdop_ros.scenario.bundled import editor_schema_path
+from sdop_ros.scenario.schema.keys import FORMAT
 
 _SMALLEST_CIRCLE = 2.0  # m
 _GAP = 0.5  # m between neighbouring robots

@@ -5,7 +5,7 @@ from typing import Any
 import yaml
 
 from sdop_ros.scenario.limits import MAX_FILE_BYTES
-from sdop_ros.scenario.node import Node
+from sdop_ros.scenario.parsing.node import Node
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]

@@ -7,13 +7,13 @@ import numpy as np
 
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Ball, ConvexSet, grow, norm
-from sdop_ros.sensing.boundary import replicas, standard_error
-from sdop_ros.sensing.model import Model
-from sdop_ros.sensing.pieces import Piece, find_pieces
-from sdop_ros.sensing.scan import Sweep
+from sdop_ros.laser.scan import Sweep
+from sdop_ros.sensing.fitting.model import Model
+from sdop_ros.sensing.fitting.model_selection import replicas, standard_error
 from sdop_ros.sensing.sensor import Sensor
-from sdop_ros.sensing.tracker import Tracker
-from sdop_ros.sensing.view import BLIND_RANGE, RecentScans, View
+from sdop_ros.sensing.tracking.scan_merging import BLIND_RANGE, MergedScan, ScanMerger
+from sdop_ros.sensing.tracking.segmentation import Segment, find_segments
+from sdop_ros.sensing.tracking.tracker import Tracker
 
 NOT_SEEN = "the object has not been seen: steering by its disc"
 EMPTY_DISC = "the disc is in clear view and empty: check `near` and `within`"
@@ -30,7 +30,7 @@ class ScanSensor(Sensor):
 
     def __init__(self, disc: Ball, margin: float) -> None:
         self._disc, self._margin = disc, margin
-        self._recent = RecentScans(disc)
+        self._recent = ScanMerger(disc)
         self._tracker: Tracker | None = None
         self._former: Tracker | None = None
         self._model: Model | None = None
@@ -51,12 +51,14 @@ class ScanSensor(Sensor):
         view = self._recent.merge(sweep, target)
         if view is None:
             return
-        pieces = find_pieces(view, self._disc, others)
-        best = max((piece for piece in pieces if piece.merit), key=lambda p: p.merit, default=None)
+        segments = find_segments(view, self._disc, others)
+        best = max(
+            (segment for segment in segments if segment.score), key=lambda p: p.score, default=None
+        )
         empty = best is None and self._has_clear_view(view)
         self._empty_scans = self._empty_scans + 1 if empty else 0
-        if self._tracker is None or not self._tracker.follow(view, pieces):
-            self._tracker = self._successor(view, pieces, best)
+        if self._tracker is None or not self._tracker.follow(view, segments):
+            self._tracker = self._successor(view, segments, best)
         elif self._empty_scans >= _SCANS_TO_EMPTY and self._tracker.restless:
             # It kept moving and now it is gone, so it was passing through.
             self._tracker = None
@@ -65,7 +67,7 @@ class ScanSensor(Sensor):
         elif model := self._tracker.model:
             self._adopt(model)
 
-    def _has_clear_view(self, view: View) -> bool:
+    def _has_clear_view(self, view: MergedScan) -> bool:
         """Whether nearly every beam toward the disc gets at least to its middle."""
         if self.seen and self._shape.distance(view.origin) < BLIND_RANGE:
             return False
@@ -76,10 +78,12 @@ class ScanSensor(Sensor):
         clear = view.covered & (reached > middles)
         return bool(toward.any() and clear[toward].mean() >= _CLEAR_SHARE)
 
-    def _successor(self, view: View, pieces: Sequence[Piece], best: Piece | None) -> Tracker | None:
+    def _successor(
+        self, view: MergedScan, segments: Sequence[Segment], best: Segment | None
+    ) -> Tracker | None:
         """Go back to the object before, if it was only hidden, or else start afresh."""
         former, lost = self._former, self._tracker
-        if former is not None and former.follow(view, pieces) and former.in_sight:
+        if former is not None and former.follow(view, segments) and former.in_sight:
             self._former = None
             return former
         if lost is not None and lost.hidden:

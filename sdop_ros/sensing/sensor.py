@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Ball, ConvexSet
-from sdop_ros.sensing.scan import Sweep
+from sdop_ros.laser.scan import Sweep
 
 
 class Sensor(ABC):

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sdop_ros.agent import Agent, ProtocolFactory, SensorFactory
+from sdop_ros.agent.status import Status
 from sdop_ros.geometry import Array
 from sdop_ros.network import Links
 from sdop_ros.protocols import make_protocol
@@ -11,7 +12,6 @@ from sdop_ros.radio import Radio
 from sdop_ros.scenario import Scenario
 from sdop_ros.sim.ticks import Ticks
 from sdop_ros.sim.world import World
-from sdop_ros.status import Status
 
 
 class Snapshot(NamedTuple):

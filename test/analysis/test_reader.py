@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from sdop_ros import InputError, load_run
-from sdop_ros.analysis import reader
-from sdop_ros.analysis.timed_lines import TimedLines
+from sdop_ros.analysis.recording import reader
+from sdop_ros.analysis.recording.timed_lines import TimedLines
 from support.recordings import ARRAYS, FORMAT_1_RUN, record, snapshot, status, trio
 
 

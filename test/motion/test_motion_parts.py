@@ -6,16 +6,16 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from sdop_ros.geometry import Pose, vector
+from sdop_ros.laser.cleaning import CleanScan
 from sdop_ros.motion import PROFILES, DriverSetup, body_driver, make_driver
+from sdop_ros.motion.avoidance.braking import room_along, share_of_gap, stopping_speed
+from sdop_ros.motion.avoidance.local_steering import shadows
+from sdop_ros.motion.avoidance.obstacle_map import ObstacleMap
 from sdop_ros.motion.beacon import Beacon, Plan
-from sdop_ros.motion.braking import room_along, share_of_gap, stopping_speed
-from sdop_ros.motion.detour import shadows
-from sdop_ros.motion.glance import Glance
-from sdop_ros.motion.layout import huddle
-from sdop_ros.motion.obstacle_map import ObstacleMap
-from sdop_ros.motion.route import distance_to_segment
-from sdop_ros.motion.smoother import Smoother
-from sdop_ros.motion.usher import Usher
+from sdop_ros.motion.parking.formation import compact_formation
+from sdop_ros.motion.parking.slot_assignment import SlotAssignment
+from sdop_ros.motion.planning.path_following import distance_to_segment
+from sdop_ros.motion.position_filter import PositionFilter
 
 ORIGIN, NOTHING = np.zeros(2), np.empty((0, 2))
 ANGLES = np.radians(np.arange(-180, 180))
@@ -42,7 +42,7 @@ def mapped(*scans):
     obstacles = ObstacleMap(2)
     for ranges in scans:
         hit = np.isfinite(ranges)
-        view = Glance(ORIGIN, BEAMS[hit] * ranges[hit, None], BEAMS[np.isnan(ranges)])
+        view = CleanScan(ORIGIN, BEAMS[hit] * ranges[hit, None], BEAMS[np.isnan(ranges)])
         obstacles.add(0.0, view, NOTHING, np.empty(0))
     return obstacles.points
 
@@ -76,7 +76,7 @@ def test_a_step_along_the_edge_of_a_shadow_grazes_the_disc(reach):
 
 @pytest.mark.parametrize(("count", "dimension"), itertools.product([2, 3, 7, 12, 40], [2, 3]))
 def test_a_huddle_is_tight_and_centred(count, dimension):
-    slots = huddle(count, dimension)
+    slots = compact_formation(count, dimension)
     assert slots.shape == (count, dimension)
     assert slots.mean(axis=0) == pytest.approx(0.0, abs=1e-9)
     assert pdist(slots).min() == pytest.approx(1.0)
@@ -85,27 +85,27 @@ def test_a_huddle_is_tight_and_centred(count, dimension):
 
 def test_a_parked_robot_moves_up_for_a_latecomer():
     slots = vector([[0, 0], [1, 0]])
-    assert Usher(2, 1.0).assign(vector([[5, 0], [1, 0]]), slots).tolist() == [1, 0]
+    assert SlotAssignment(2, 1.0).assign(vector([[5, 0], [1, 0]]), slots).tolist() == [1, 0]
 
 
 def test_a_robot_that_stays_jammed_gets_another_slot():
-    usher, slots = Usher(2, 1.0), vector([[0, 0], [1, 0]])
+    assignment, slots = SlotAssignment(2, 1.0), vector([[0, 0], [1, 0]])
     orders = []
     for _ in range(12):
-        usher.review(np.zeros((2, 2)), [True, False])
-        orders.append(usher.assign(vector([[0, 1], [1, 0]]), slots).tolist())
+        assignment.review(np.zeros((2, 2)), [True, False])
+        orders.append(assignment.assign(vector([[0, 1], [1, 0]]), slots).tolist())
     assert orders[0] == [0, 1]
     assert [1, 0] in orders
 
 
 @pytest.mark.parametrize("noise", [0.0, 0.01])
 def test_the_smoother_learns_the_noise_and_removes_most(noise):
-    smoother, rng, velocity = Smoother(), np.random.default_rng(0), vector([0.1, 0.0])
+    position_filter, rng, velocity = PositionFilter(), np.random.default_rng(0), vector([0.1, 0.0])
     errors = []
     for t in np.arange(400) * 0.05:
         pose = Pose(velocity * t + rng.normal(0.0, noise, 2))
-        errors.append(smoother.position(t, pose, velocity) - velocity * t)
-    assert smoother.noise == pytest.approx(noise, rel=0.3, abs=1e-9)
+        errors.append(position_filter.position(t, pose, velocity) - velocity * t)
+    assert position_filter.noise == pytest.approx(noise, rel=0.3, abs=1e-9)
     assert np.std(errors[50:]) <= 0.4 * noise + 1e-12
 
 
@@ -152,7 +152,7 @@ def test_something_too_close_to_place_stops_the_robot():
 
 def test_a_beacon_survives_its_table():
     plan = Plan((0, 2), BEAMS[:2], displaced=True)
-    sent = Beacon(0, BEAMS[3], BEAMS[4], BEAMS[5], plan, BEAMS[6:9], jammed=True)
+    sent = Beacon(0, BEAMS[3], BEAMS[4], BEAMS[5], plan, BEAMS[6:9], stuck=True)
     np.testing.assert_equal(tuple(Beacon.from_table(sent.to_table(), 2, 3)), tuple(sent))
 
 

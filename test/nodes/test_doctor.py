@@ -6,7 +6,7 @@ import pytest
 
 from sdop_ros.nodes.doctor.facts import ODOMETRY, Endpoint, FleetFacts, RobotFacts, Stream
 from sdop_ros.nodes.doctor.findings import examine
-from sdop_ros.nodes.wire import FleetState, GraphMessage, Report
+from sdop_ros.nodes.interface.json_messages import FleetState, GraphMessage, Report
 from sdop_ros.scenario import build_scenario
 from support.fleets import ball, robots
 

@@ -6,9 +6,9 @@ import pytest
 
 from sdop_ros.network import PeriodicGraph
 from sdop_ros.nodes.clocks import StampAge
-from sdop_ros.nodes.fleet_view import FleetView
-from sdop_ros.nodes.switchboard import Switchboard
-from sdop_ros.nodes.wire import FleetState, GraphMessage, Mode, Report
+from sdop_ros.nodes.interface.fleet_view import FleetView
+from sdop_ros.nodes.interface.json_messages import FleetState, GraphMessage, Mode, Report
+from sdop_ros.nodes.station.link_switching import LinkSwitching
 
 OLD_RUN = FleetState(run="old", mode=Mode.RUNNING, t=50.0)
 
@@ -19,7 +19,7 @@ def graph_message(fleet):
 
 @pytest.fixture
 def board():
-    return Switchboard(PeriodicGraph.complete(["a", "b", "c"]))
+    return LinkSwitching(PeriodicGraph.complete(["a", "b", "c"]))
 
 
 def test_t_stands_still_while_paused_or_stopped_in_an_emergency(board):

@@ -10,7 +10,7 @@ pytestmark = pytest.mark.ros
 
 
 def open_source(lab, source):
-    from sdop_ros.nodes.pose_sources import open_pose_source
+    from sdop_ros.nodes.robot.pose_sources import open_pose_source
 
     robot = {"name": "r1", "start": [1, 2], "yaw": math.pi / 2, "region": ball(0, 0, 1)}
     config = (

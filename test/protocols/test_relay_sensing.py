@@ -5,7 +5,7 @@ import pytest
 
 from sdop_ros.analysis.optimum import OptimalSet
 from sdop_ros.geometry import Ball, Box
-from sdop_ros.protocols.relay.sighting import PRECISION, Sighting
+from sdop_ros.protocols.relay.oblique_projection import PRECISION, ObliqueProjection
 from sdop_ros.scenario import load_scenario
 from sdop_ros.sensing.angle import AngleSensor
 from sdop_ros.sensing.sensor import Sensor
@@ -38,9 +38,9 @@ def test_the_true_projection_is_recovered_from_oblique_answers(kind, dimension, 
     rng = np.random.default_rng([dimension, len(mode)])
     region = random_shape(kind, dimension, 0.0, rng)
     sensor = askew(region, mode)
-    sighting = Sighting(lambda point: sensor.project(point, 3.0), dimension)
+    oblique = ObliqueProjection(lambda point: sensor.project(point, 3.0), dimension)
     for point in (3 * random_direction(dimension, rng), region.center):
-        assert np.linalg.norm(sighting.project(point) - region.project(point)) < PRECISION
+        assert np.linalg.norm(oblique.project(point) - region.project(point)) < PRECISION
 
 
 @pytest.mark.parametrize("regions", [APART, OVERLAPPING])

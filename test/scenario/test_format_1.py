@@ -8,7 +8,7 @@ import yaml
 
 from sdop_ros.protocols import Schedule
 from sdop_ros.scenario import Imperfections, RosSettings, SafetySettings, load_scenario
-from sdop_ros.scenario.schema import SCENARIO
+from sdop_ros.scenario.schema.keys import SCENARIO
 
 FILE = Path(__file__).with_name("format_1.yaml")
 GRAPHS = yaml.safe_load(FILE.with_name("format_1_other_graphs.yaml").read_bytes())

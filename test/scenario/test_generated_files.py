@@ -7,8 +7,8 @@ from jsonschema import Draft7Validator
 from jsonschema.validators import validator_for
 
 from sdop_ros.scenario import bundled_scenarios
+from sdop_ros.scenario.bundled import editor_schema_path
 from sdop_ros.scenario.generate import generated_files
-from sdop_ros.scenario.share import editor_schema_path
 from sdop_ros.scenario.starter import starter
 from support.files import CLEAN, edited
 

@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks.scan_rig import LDS_01, ROOM, Rig, placed
 from sdop_ros.geometry import Ball, Box, Ellipsoid, Pose, rotate, vector
-from sdop_ros.sensing.marks import MAX_MARKS
 from sdop_ros.sensing.scan_sensor import EMPTY_DISC, NOT_SEEN, OUTGROWS_DISC
+from sdop_ros.sensing.tracking.surface_memory import MAX_SURFACE_POINTS
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -182,7 +182,7 @@ def test_circling_learns_the_whole_object_in_bounded_memory(make):
             rig.look(0.2, Pose(position), [make()])
         sizes.append(len(pickle.dumps(rig.sensor)))
     assert max(miss(rig, make(), point) for point in around(0.8, 24)) < 0.025
-    assert len(rig.sensor._tracker.memory) <= MAX_MARKS
+    assert len(rig.sensor._tracker.memory) <= MAX_SURFACE_POINTS
     assert sizes[1] < 1.3 * sizes[0]
 
 

@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks.scan_rig import LDS_01, NO_MOUNT, ROOM, placed
 from sdop_ros.geometry import Ball, Box, Pose, vector
+from sdop_ros.laser import scan_health as problems
 from sdop_ros.sensing import PoseTrack, Scan, ScanHealth, ScanSensor, place_scan
-from sdop_ros.sensing import scan_health as problems
 from sdop_ros.sim.scanner import Scanner
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from sdop_ros.agent.status import Status
 from sdop_ros.analysis.observer import Observer
 from sdop_ros.geometry import Pose, vector
 from sdop_ros.motion import Place
 from sdop_ros.scenario import build_scenario
 from sdop_ros.sim import Snapshot
-from sdop_ros.status import Status
 from support.fleets import robots
 
 FORMAT_1_RUN = Path(__file__).parents[1] / "data" / "run_format_1"

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 
 from sdop_ros.analysis.optimum import cost
 from sdop_ros.analysis.palette import DISTINCT_COLOURS
-from sdop_ros.analysis.recorder import axis_names
+from sdop_ros.analysis.recording.recorder import axis_names
 from sdop_ros.analysis.report.moments import progress
 from sdop_ros.analysis.report.scene import Scene
 from sdop_ros.analysis.report.style import BAD, CHART_SIZE, GOOD, GUIDE, INK, literal, new_figure

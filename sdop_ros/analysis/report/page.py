@@ -14,7 +14,7 @@ from sdop_ros.analysis.report.stylesheet import STYLESHEET
 from sdop_ros.analysis.report.topics import Topic
 from sdop_ros.analysis.run import Run
 from sdop_ros.analysis.summary import verdict
-from sdop_ros.scenario.text import decode
+from sdop_ros.scenario.parsing.decoding import decode
 
 _MAX_ROBOTS_LISTED = 20
 _MAX_SOURCE_SHOWN = 20_000  # characters

@@ -3,7 +3,7 @@
 import yaml
 
 from sdop_ros.bringup.gazebo.releases import Release
-from sdop_ros.nodes import topics
+from sdop_ros.nodes.interface import topics
 from sdop_ros.scenario import Scenario
 
 # On Gazebo's side, under each robot's name, whatever the scenario calls them in ROS.

@@ -10,7 +10,7 @@ from sdop_ros.bringup.gazebo.bridge import COMMAND, ODOMETRY, SCAN
 from sdop_ros.bringup.gazebo.heights import fleet_heights
 from sdop_ros.bringup.gazebo.releases import Release
 from sdop_ros.motion import Base
-from sdop_ros.nodes.topics import of_robot
+from sdop_ros.nodes.interface.topics import of_robot
 from sdop_ros.scenario import Robot, ScannerModel, Scenario
 
 _MIN_ODOMETRY_RATE = 20.0  # Hz

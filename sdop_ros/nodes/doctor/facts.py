@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from sdop_ros.nodes.wire import GraphMessage, Report
+from sdop_ros.nodes.interface.json_messages import GraphMessage, Report
 from sdop_ros.scenario import RosSettings
 
 ODOMETRY = "nav_msgs/msg/Odometry"

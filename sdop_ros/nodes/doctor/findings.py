@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple
 
 from sdop_ros.analysis.summary import format_point
 from sdop_ros.geometry import norm
-from sdop_ros.nodes import topics
 from sdop_ros.nodes.doctor import facts
 from sdop_ros.nodes.doctor.facts import FleetFacts, RobotFacts, Stream
+from sdop_ros.nodes.interface import topics
 from sdop_ros.scenario import AgentConfig, Scenario
 
 # diff_drive_controller drops a command whose stamp is this old.

@@ -14,13 +14,13 @@ from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import String
 
-from sdop_ros.nodes import qos, topics
 from sdop_ros.nodes.clocks import OwnClock
-from sdop_ros.nodes.conversions import seconds
 from sdop_ros.nodes.doctor import facts
 from sdop_ros.nodes.doctor.facts import Endpoint, FleetFacts, RobotFacts, Stream
+from sdop_ros.nodes.interface import qos, topics
+from sdop_ros.nodes.interface.conversions import seconds
+from sdop_ros.nodes.interface.json_messages import GraphMessage, Report
 from sdop_ros.nodes.process import make_executor
-from sdop_ros.nodes.wire import GraphMessage, Report
 from sdop_ros.scenario import Scenario
 
 _TYPES = {

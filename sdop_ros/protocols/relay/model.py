@@ -3,8 +3,8 @@
 import numpy as np
 
 from sdop_ros.geometry import Array
+from sdop_ros.protocols.relay.least_distance import least_distance
 from sdop_ros.protocols.relay.record import Patch
-from sdop_ros.protocols.relay.shortest import shortest
 
 # The tie-break's weight beside the cost. It shifts a unique optimum by about this share of the
 # way to the anchor, and a smaller one would drown in rounding.
@@ -23,12 +23,15 @@ def meeting_point(patches: Patch, anchor: Array, inset: float) -> Array:
     """Among the minima of the modelled cost, one near `anchor` and up to `inset` inside."""
     patches = patches._replace(points=patches.points - anchor)
     point, misses = _minimise(patches, inset)
-    # A bend is the curvature at a distance, and says nothing once that distance is closed. Left
+    # Curvature is measured at a distance, and says nothing once that distance is closed. Left
     # in, it would outweigh the tie-break and hold the point at the region's edge.
     closing = (misses < _CLOSING * patches.distance) & (patches.distance > _CLOSED * inset)
     if closing.any():
-        bend, distance = patches.bend * ~closing[:, None, None], patches.distance * ~closing
-        inner, misses = _minimise(patches._replace(bend=bend, distance=distance), inset)
+        curvature, distance = (
+            patches.curvature * ~closing[:, None, None],
+            patches.distance * ~closing,
+        )
+        inner, misses = _minimise(patches._replace(curvature=curvature, distance=distance), inset)
         if (misses < _CLOSED * patches.distance)[closing].all():
             point = inner
     return anchor + point
@@ -41,7 +44,7 @@ def _minimise(patches: Patch, inset: float) -> tuple[Array, Array]:
     chooses among its minima: a depth ≥ 0 lifts the cuts that bound them.
     """
     robots, _, dimension = patches.points.shape
-    free, stretch = _without_cuts(patches.bend, patches.points[:, 0])
+    free, stretch = _without_cuts(patches.curvature, patches.points[:, 0])
     owners, slots = np.nonzero(patches.normals.any(axis=2))
     normals = patches.normals[owners, slots]
     heights = ((free - patches.points[owners, slots]) * normals).sum(axis=1)
@@ -58,7 +61,7 @@ def _minimise(patches: Patch, inset: float) -> tuple[Array, Array]:
     system[np.arange(len(owners)), shared + owners] = 1.0
     bounds = np.append(heights + lifts, -inset)
     facing = np.flatnonzero((slots == 0) & (patches.distance[owners] > 0.0))
-    solution, binding = shortest(system, bounds, guess=facing.tolist())
+    solution, binding = least_distance(system, bounds, guess=facing.tolist())
 
     # Dividing by ε has cost x half its digits. The binding cuts give them back.
     shortfall = bounds[binding] - system[binding] @ solution
@@ -88,7 +91,7 @@ def enclosing_center(points: Array) -> Array:
     # Minimise |x|² + u with u ≥ |p|² − 2 p·x, where (F + u / 2F)² stands in for F² + u.
     unit = (points - mean) / spread
     system = np.column_stack([2.0 * unit, np.full(len(unit), 2.0 * _FAR)])
-    solution, _ = shortest(system, (unit**2).sum(axis=1) + 2.0 * _FAR**2)
+    solution, _ = least_distance(system, (unit**2).sum(axis=1) + 2.0 * _FAR**2)
     center: Array = mean + spread * solution[:-1]
     return center
 

@@ -23,7 +23,7 @@ class Patch(NamedTuple):
 
     points: Array
     normals: Array
-    bend: Array
+    curvature: Array
     """B, such that |B (x − points[0])|² is what curvature adds to the squared distance."""
     distance: Array
     """From points[0] to where it was seen from, or 0 if that was inside the region."""
@@ -37,7 +37,7 @@ class Patch(NamedTuple):
     @property
     def flats(self) -> int:
         """In how many directions the boundary is flat."""
-        return int((~self.bend.any(axis=1)).sum())
+        return int((~self.curvature.any(axis=1)).sum())
 
     def heights(self, point: Array) -> Array:
         """How far `point` is beyond each cut; −inf for an unused one."""
@@ -50,7 +50,7 @@ class Patch(NamedTuple):
         if not self.distance:
             return norm(x - nearest) + max(float(heights.max()), 0.0)
         guess = max(heights[0], 0.0) * self.normals[0]
-        slide = self.bend @ (x - self.points[0])
+        slide = self.curvature @ (x - self.points[0])
         return norm(x - nearest - guess) + norm(slide) + float(heights.max() - heights[0])
 
 

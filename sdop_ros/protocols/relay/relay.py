@@ -7,10 +7,10 @@ import numpy as np
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, norm
 from sdop_ros.protocols.protocol import Protocol, ProtocolSetup
-from sdop_ros.protocols.relay.ledger import Ledger
 from sdop_ros.protocols.relay.model import enclosing_center, meeting_point
+from sdop_ros.protocols.relay.probe_schedule import ProbeSchedule
 from sdop_ros.protocols.relay.record import COUNT, LIVE, PARKED, Layout
-from sdop_ros.protocols.relay.surveyor import Surveyor
+from sdop_ros.protocols.relay.record_table import RecordTable
 
 # A longer gap between steps is a pause, in which the others could not be heard.
 _LONGEST_STEP = 4.0  # periods
@@ -25,7 +25,7 @@ class RelayProtocol(Protocol):
         super().__init__(setup)
         dimension = len(setup.position)
         self._layout = Layout(dimension)
-        self._ledger = Ledger(
+        self._table = RecordTable(
             robots=len(setup.fleet),
             width=self._layout.width,
             own=setup.fleet.index(setup.name),
@@ -34,17 +34,17 @@ class RelayProtocol(Protocol):
         self._inset = setup.tolerance + setup.room
         self._count = 0.0
         self._home = self._position = self._anchor = setup.position
-        self._surveyor = Surveyor(setup, self._inset)
+        self._probing = ProbeSchedule(setup, self._inset)
         self._stepped_at: float | None = None
         self._joining = False
         self._homes = self._models = b""
 
     def message(self, now: float, position: Array) -> Array:
         self._position = position
-        return self._ledger.rows
+        return self._table.rows
 
     def accepts(self, message: Array) -> bool:
-        return message.shape == self._ledger.rows.shape and self._layout.in_range(message)
+        return message.shape == self._table.rows.shape and self._layout.in_range(message)
 
     def step(
         self, now: float, t: float, neighbours: Sequence[str], arrived: Mapping[str, Array]
@@ -54,24 +54,24 @@ class RelayProtocol(Protocol):
             self.estimate = self._home = self._position
         elapsed = min(now - self._stepped_at, _LONGEST_STEP / self.setup.settings.rate)
         self._stepped_at = now
-        self._ledger.merge(arrived.values(), elapsed)
-        if self._ledger.own[COUNT] != self._count:
-            self._resume(self._ledger.own)
+        self._table.merge(arrived.values(), elapsed)
+        if self._table.own[COUNT] != self._count:
+            self._resume(self._table.own)
         # Alone, it would leave a fleet that may be parked and make for its own region.
         if self._joining:
-            self._joining = len(self._ledger.live) <= 1 and bool(self._ledger.awaited())
+            self._joining = len(self._table.live) <= 1 and bool(self._table.awaited())
         if self._count and not self._joining:
             self._solve()
-        misfit = self._surveyor.update(now, t, self.estimate)
-        self.projection = self._surveyor.projection
+        misfit = self._probing.update(now, t, self.estimate)
+        self.projection = self._probing.projection
         self._count += 1.0
         self._write(parked=misfit <= self.setup.tolerance and self._is_parked())
 
     @property
     def arrived(self) -> bool:
         """Whether every robot that counts is parked, and at the same meeting point."""
-        live = self._ledger.live
-        if not len(live) or self._ledger.awaited() or not live[:, PARKED].all():
+        live = self._table.live
+        if not len(live) or self._table.awaited() or not live[:, PARKED].all():
             return False
         gaps = np.linalg.norm(live[:, self._layout.estimate] - self.estimate, axis=1)
         return bool(gaps.max() <= self.setup.tolerance)
@@ -80,12 +80,12 @@ class RelayProtocol(Protocol):
         fleet = self.setup.fleet
         warnings = tuple(
             f"{fleet[robot]} was silent for longer than protocol.timeout, and is not counted"
-            for robot in self._ledger.dropped()
+            for robot in self._table.dropped()
         )
         values = {
             "fleet arrived": "yes" if self.arrived else "no",
-            "robots counted": f"{len(self._ledger.live)} of {len(fleet)}",
-            "not heard of yet": " ".join(fleet[robot] for robot in self._ledger.awaited()),
+            "robots counted": f"{len(self._table.live)} of {len(fleet)}",
+            "not heard of yet": " ".join(fleet[robot] for robot in self._table.awaited()),
         }
         return Diagnosis(warnings, values)
 
@@ -94,23 +94,23 @@ class RelayProtocol(Protocol):
         self._count, home = float(row[COUNT]), row[self._layout.home]
         if norm(home - self._position) <= _FARTHEST_HOME:
             self._home, self.estimate = home, row[self._layout.estimate]
-        self._surveyor.resume(self._layout.patch(row))
+        self._probing.resume(self._layout.patch(row))
         self._write(parked=False)
 
     def _write(self, *, parked: bool) -> None:
-        patch = self._surveyor.patch
-        self._ledger.write(self._layout.row(self._count, parked, self.estimate, self._home, patch))
+        patch = self._probing.patch
+        self._table.write(self._layout.row(self._count, parked, self.estimate, self._home, patch))
 
     def _solve(self) -> None:
-        rows = self._ledger.rows
+        rows = self._table.rows
         models = rows[:, self._layout.model].tobytes() + rows[:, LIVE].tobytes()
         if self._models == models:
             return
         # A dropped robot's home still counts, so that its going moves nobody without need.
-        homes = self._ledger.known[:, self._layout.home]
+        homes = self._table.known[:, self._layout.home]
         if self._homes != (key := homes.tobytes()):
             self._homes, self._anchor = key, enclosing_center(homes)
-        self._models, patches = models, self._layout.patch(self._ledger.live)
+        self._models, patches = models, self._layout.patch(self._table.live)
         self.estimate = meeting_point(patches, self._anchor, self._inset)
 
     def _is_parked(self) -> bool:

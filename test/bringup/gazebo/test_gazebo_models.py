@@ -39,7 +39,7 @@ class Rig:
         return heard and all(drive.get_subscription_count() for drive in self._drives)
 
     def state(self, name):
-        from sdop_ros.nodes.conversions import from_pose, seconds
+        from sdop_ros.nodes.interface.conversions import from_pose, seconds
 
         pose, stamp = self.odometry[name].pose.pose, self.odometry[name].header.stamp
         return seconds(stamp), from_pose(pose.position, pose.orientation, 2)

@@ -1,0 +1,58 @@
+"""Taking in a robot's poses and scans, and pairing them in time."""
+
+from collections import deque
+from collections.abc import Callable
+
+from sdop_ros.agent.guard import STALE_SCAN, Guard
+from sdop_ros.geometry import Pose
+from sdop_ros.scenario import AgentConfig
+from sdop_ros.sensing import PoseTrack, Scan, ScanHealth, Sweep, place_scan
+
+# A scan is stamped with its first beam, so a prompt one can already be a whole sweep old.
+_MAX_SCAN_AGE = 0.6  # s
+_MAX_WAITING_SCANS = 20
+
+
+class Inputs:
+    """Keeps `guard` informed, and hands each usable scan to `on_sweep` with its time of arrival."""
+
+    def __init__(
+        self, config: AgentConfig, guard: Guard, on_sweep: Callable[[float, Sweep], None]
+    ) -> None:
+        self._config = config
+        self._guard = guard
+        self._on_sweep = on_sweep
+        self._track = PoseTrack()
+        self._waiting: deque[tuple[float, Scan]] = deque(maxlen=_MAX_WAITING_SCANS)
+        self.scan_health = ScanHealth()
+
+    def see_pose(self, time: float, pose: Pose) -> None:
+        if time < self._guard.pose_time:
+            return
+        if self._guard.see_pose(time, pose):
+            self._track.add(time, pose)
+        else:
+            self._track.clear()
+        if self._waiting:
+            self._place_scans()
+
+    def see_scan(self, now: float, scan: Scan) -> None:
+        pose, health = self._guard.pose, self.scan_health
+        if pose is None or self._config.dimension != 2:
+            return
+        health.check(scan, pose)
+        late = STALE_SCAN if now - scan.time > _MAX_SCAN_AGE else None
+        if blindness := health.problem if health.blind else late:
+            self._guard.see_scan(now, blindness)
+        else:
+            self._waiting.append((now, scan))
+            self._place_scans()
+
+    def _place_scans(self) -> None:
+        """A scan that outruns the pose waits for it, and counts as fresh only once it is placed."""
+        while self._waiting and not self._track.awaits(self._waiting[0][1].time):
+            now, scan = self._waiting.popleft()
+            if self._track.covers(scan.time):
+                self._guard.see_scan(now, None)
+                if not self._guard.pose_fault(now):
+                    self._on_sweep(now, place_scan(scan, self._track, self._config.base.mount))

@@ -1,0 +1,100 @@
+"""Everything that a robot with a body must not touch: other robots, and what its scans show."""
+
+import math
+from collections.abc import Collection
+from itertools import compress
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from sdop_ros.geometry import Array, norm
+from sdop_ros.laser.cleaning import BLIND_RANGE, SIGHT, CleanScan
+from sdop_ros.motion.avoidance.braking import share_of_gap
+from sdop_ros.motion.avoidance.local_steering import MARGIN, beside, swerve
+from sdop_ros.motion.avoidance.obstacle_map import ObstacleMap
+from sdop_ros.motion.avoidance.other_robots import OtherRobots, RobotStates
+from sdop_ros.motion.driver import DriverSetup
+from sdop_ros.motion.planning.occupancy_grid import Obstacles
+from sdop_ros.motion.velocity_control import Course
+
+_SCAN_AGE = 0.2  # s
+_SWERVE_AHEAD = 0.4  # m, beyond the robot's radius
+_LEAVING = 0.03  # m/s
+_TINY = 1e-9  # m
+
+
+class LocalPlanner:
+    def __init__(self, setup: DriverSetup, reaction: float) -> None:
+        self.others = OtherRobots(setup)
+        self.map = ObstacleMap(setup.dimension)
+        self.touching = False
+        """Whether something is too near to measure, and the robot cannot tell on which side."""
+        self._inflation = setup.base.radius + setup.clearance
+        self._reach = setup.base.radius + _SWERVE_AHEAD
+        self._reaction = reaction
+        top = setup.base.max_speed
+        self._stopping_distance = top * (2.0 * reaction + top / setup.base.max_accel)
+        self._scanned: set[int] = set()
+        self._sight = math.inf
+        self._side = 0.0
+
+    def see(self, now: float, scan: CleanScan, *, too_close: bool) -> None:
+        states = self.others.states(now)
+        silent = np.array([self.others.is_silent(now, rank) for rank in states.ranks], dtype=bool)
+        centers, radii = self.discs(states)
+        self.map.add(now, scan, centers[~silent], radii[~silent])
+        self._sight = SIGHT - self._inflation
+        shown = (cdist(scan.points[~scan.lone], centers) < radii).any(axis=0)
+        self._scanned.update(compress(states.ranks, shown))
+        # A robot that no scan has ever shown may be too low for the scanner, and still there.
+        for row in np.flatnonzero(silent & ~shown):
+            if states.ranks[row] in self._scanned and scan.sees_past(centers[row, None])[0]:
+                self.others.forget(states.ranks[row])
+        known = Obstacles(self.map.points, centers, radii)
+        self.touching = too_close and known.distance(scan.origin[None], SIGHT)[0] > BLIND_RANGE
+
+    @staticmethod
+    def discs(states: RobotStates) -> tuple[Array, Array]:
+        """Discs that hold the other robots, from when the latest scan began until now."""
+        speeds = np.linalg.norm(states.velocities, axis=1)
+        centers = states.positions + states.velocities * ((states.ages - _SCAN_AGE) / 2.0)[:, None]
+        return centers, states.radii + speeds * (states.ages + _SCAN_AGE) / 2.0
+
+    def obstacles(self, now: float, points: Array, moving: Collection[int]) -> Obstacles:
+        """`points`, and every robot whose rank is not among the `moving`."""
+        states = self.others.states(now)
+        rows = [row for row, rank in enumerate(states.ranks) if rank not in moving]
+        return Obstacles(points, states.positions[rows], states.radii[rows])
+
+    def course(self, now: float, position: Array, waypoint: Array) -> Course | None:
+        """The way toward `waypoint` past whatever is near, or None to wait for it to be free."""
+        states = self.others.states(now)
+        robots = len(states.ranks)
+        # A robot that is going the same way is followed, not overtaken.
+        leaving = states.velocities @ (waypoint - position) > _LEAVING * norm(waypoint - position)
+        taken = states.positions[~leaving], states.radii[~leaving] + self._inflation
+        target = beside(waypoint, *taken) - position
+        length = norm(target)
+        if length < _TINY or (length < MARGIN and norm(waypoint - position) > MARGIN):
+            return None
+
+        offsets = np.concatenate([states.positions, self.map.points]) - position
+        distances = np.maximum(np.sqrt(np.einsum("ij,ij->i", offsets, offsets)), _TINY)
+        inflations = np.full(len(offsets), self._inflation)
+        inflations[:robots] += states.radii
+        bearings, gaps = offsets / distances[:, None], distances - inflations
+
+        in_the_way = gaps < min(length, self._reach) + MARGIN
+        in_the_way[:robots] &= ~leaving
+        # Aiming past where a robot will be takes this one behind it, not alongside.
+        soon = np.concatenate(
+            [offsets[:robots] + states.velocities * self._reaction, offsets[robots:]]
+        )
+        direction, self._side = swerve(
+            target, self._reach, soon[in_the_way], inflations[in_the_way], self._side
+        )
+
+        closing = -np.einsum("ij,ij->i", states.velocities, bearings[:robots])
+        gaps[:robots] = share_of_gap(gaps[:robots], closing, states.ages, self._reaction)
+        matters = gaps < self._stopping_distance
+        return Course(direction, min(length, self._sight), bearings[matters], gaps[matters])

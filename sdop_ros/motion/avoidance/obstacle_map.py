@@ -1,0 +1,62 @@
+"""Points on everything that a robot's scans have shown, other than the robots that it hears."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
+
+from sdop_ros.geometry import Array
+from sdop_ros.laser.cleaning import BLIND_RANGE, CleanScan, scatter
+
+_CELL = 0.04  # m
+_MEMORY = 120.0  # s
+_SAME_PLACE = 0.05  # m
+# Landmarks decide where the fleet parks, so only what was seen from near by will do.
+_LANDMARK_RANGE = 1.2  # m
+_LANDMARK_CELL = 0.08  # m
+_MOST_LANDMARKS = 60
+
+
+class ObstacleMap:
+    """A point is kept until a scan sees past it, so hidden and too-near things are not lost."""
+
+    def __init__(self, dimension: int) -> None:
+        self.points: Array = np.empty((0, dimension))
+        self._ranges: Array = np.empty(0)
+        self._times: Array = np.empty(0)
+        self._lone = self.points
+
+    def add(self, now: float, scan: CleanScan, robots: Array, radii: Array) -> None:
+        """Take a scan, in which the discs (`robots`, `radii`) are no obstacles."""
+        real = ~scan.lone
+        lone = scan.points[scan.lone]
+        real[scan.lone] = (cdist(lone, self._lone) < _SAME_PLACE).any(axis=1)
+        self._lone = lone
+        real &= (cdist(scan.points, robots) - radii > scatter(scan.ranges)[:, None]).all(axis=1)
+        old = self._still_there(now, scan, robots, radii)
+        self.points = np.concatenate([scan.points[real], self.points[old]])
+        self._ranges = np.concatenate([scan.ranges[real], self._ranges[old]])
+        self._times = np.concatenate([np.full(real.sum(), now), self._times[old]])
+
+    def landmarks(self, center: Array, within: float) -> Array:
+        """A few well-seen points that outline the obstacles nearest `center`."""
+        points = self.points[self._ranges < _LANDMARK_RANGE]
+        distances = np.linalg.norm(points - center, axis=1)
+        points = points[np.argsort(distances)[: np.count_nonzero(distances < within)]]
+        return points[_one_per_cell(points, _LANDMARK_CELL)[:_MOST_LANDMARKS]]
+
+    def _still_there(
+        self, now: float, scan: CleanScan, robots: Array, radii: Array
+    ) -> NDArray[np.intp]:
+        kept = _one_per_cell(self.points, _CELL)
+        points = self.points[kept]
+        unseeable = np.hypot(*(points - scan.origin).T) < BLIND_RANGE
+        recent = unseeable | (now - self._times[kept] < _MEMORY)
+        in_robot = (cdist(points, robots) < radii).any(axis=1) & ~unseeable
+        still_there: NDArray[np.intp] = kept[recent & ~in_robot & ~scan.sees_past(points)]
+        return still_there
+
+
+def _one_per_cell(points: Array, cell: float) -> NDArray[np.intp]:
+    """The index of the first point in each square of a grid, in order."""
+    squares = np.floor(points / cell)
+    return np.sort(np.unique(squares[:, 0] * 2.0**26 + squares[:, -1], return_index=True)[1])

@@ -1,0 +1,84 @@
+"""What a robot knows of the other robots with a body."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sdop_ros.geometry import Array
+from sdop_ros.motion.beacon import HALTED, Beacon
+from sdop_ros.motion.driver import DriverSetup
+
+_PATIENCE = 3.0  # s
+_PATIENCE_PERIODS = 12
+# A robot that falls silent is stopped by its own guard or its watchdog within this time.
+_COASTING = 0.75  # s
+_TRANSPORT = 0.05  # s that a beacon may take, beyond the known delay
+
+
+class RobotStates(NamedTuple):
+    """The other robots as last heard, one row each."""
+
+    ranks: list[int]
+    positions: Array
+    velocities: Array
+    radii: Array
+    ages: Array
+    """For how long each may have been moving since."""
+
+
+class OtherRobots:
+    """A robot that is halted or silent loses its place, but stays in the way where it last was."""
+
+    def __init__(self, setup: DriverSetup) -> None:
+        self.names = list(setup.radii)
+        self.rank = self.names.index(setup.name)
+        self.beacons: dict[int, Beacon] = {}
+        self._setup = setup
+        self._ranks = {name: rank for rank, name in enumerate(self.names) if name != setup.name}
+        self._radii = np.array(list(setup.radii.values()))
+        self._patience = max(_PATIENCE, _PATIENCE_PERIODS * setup.period)
+        self._heard_at: dict[int, float] = {}
+        self._driving: dict[int, tuple[float, Beacon]] = {}
+
+    def hear(self, now: float, sender: str, table: Array) -> bool:
+        rank = self._ranks.get(sender)
+        beacon = Beacon.from_table(table, self._setup.dimension, len(self.names))
+        if rank is None or beacon is None:
+            return False
+        self.beacons[rank], self._heard_at[rank] = beacon, now
+        if beacon.leader != HALTED:
+            self._driving[rank] = now, beacon
+        return True
+
+    def resume(self, now: float, *, since: float) -> None:
+        """After a pause of the whole fleet, give the others time to say that they drive again."""
+        were_driving = self.driving(since).items()
+        self._driving = {r: (now, last) for r, last in were_driving if not self.is_silent(now, r)}
+
+    def forget(self, rank: int) -> None:
+        del self.beacons[rank], self._heard_at[rank]
+        self._driving.pop(rank, None)
+
+    def is_silent(self, now: float, rank: int) -> bool:
+        return now - self._heard_at.get(rank, -math.inf) > self._patience
+
+    def missing(self, now: float) -> list[str]:
+        return [name for name, rank in self._ranks.items() if self.is_silent(now, rank)]
+
+    def driving(self, now: float) -> dict[int, Beacon]:
+        """The latest word that each gave while driving. It outlasts a short halt or a restart."""
+        oldest = now - self._patience
+        return {rank: beacon for rank, (at, beacon) in self._driving.items() if at >= oldest}
+
+    def states(self, now: float) -> RobotStates:
+        ranks, shape = list(self.beacons), (len(self.beacons), self._setup.dimension)
+        longest = _COASTING + self._setup.period
+        silences = [min(now - self._heard_at[rank], longest) for rank in ranks]
+        return RobotStates(
+            ranks,
+            np.array([beacon.position for beacon in self.beacons.values()]).reshape(shape),
+            np.array([beacon.velocity for beacon in self.beacons.values()]).reshape(shape),
+            self._radii[ranks],
+            np.array(silences) + self._setup.delay + _TRANSPORT,
+        )

@@ -1,0 +1,1 @@
+"""Where each robot parks: groups, the layout of slots, their assignment, and arrival."""

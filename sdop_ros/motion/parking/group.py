@@ -1,0 +1,94 @@
+"""Agreeing on who parks where.
+
+Robots whose goals are close together form a group. Its first robot in the scenario's order lays
+out the slots around the mean of their goals and hands them out, so no two can disagree. Nothing
+is negotiated: a robot follows the first plan that names it, and otherwise makes its own.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from sdop_ros.geometry import Array, norm
+from sdop_ros.motion.beacon import HALTED, Beacon, Plan
+from sdop_ros.motion.driver import DriverSetup
+from sdop_ros.motion.parking.slot_assignment import SlotAssignment
+from sdop_ros.motion.parking.slot_layout import SlotLayout, spacing_for
+from sdop_ros.motion.planning.occupancy_grid import Obstacles
+
+_LEAVING = 1.5  # times the distance between goals at which a robot joins
+_REVIEW_EVERY = 1.0  # s
+
+
+class ParkingGroup:
+    def __init__(self, setup: DriverSetup, rank: int) -> None:
+        self.leader = rank
+        self.displaced = False
+        self.plan = self._no_plan = Plan((), np.empty((0, setup.dimension)))
+        """What this robot tells its group, if it leads one."""
+        self._setup = setup
+        self._rank = rank
+        self._radii = list(setup.radii.values())
+        self._spacing = spacing_for(self._radii, setup.clearance)
+        self._layout = SlotLayout(setup, [setup.base.radius])
+        self._assignment = SlotAssignment(1, self._layout.spacing)
+        self._reviewed_at = -math.inf
+
+    def slot(
+        self,
+        now: float,
+        own: Beacon,
+        driving: Mapping[int, Beacon],
+        obstacles: Callable[[Array], Obstacles],
+    ) -> Array:
+        """Where this robot is to park. `obstacles` makes the obstacles from the landmarks."""
+        for rank in sorted(driving):
+            plan = driving[rank].plan
+            if rank < self._rank and self._rank in plan.ranks:
+                self.leader, self.plan = rank, self._no_plan
+                break
+        else:
+            self.leader = self._rank
+            plan = self.plan = self._lead(now, self._members(own, driving), obstacles)
+        self.displaced = plan.displaced
+        slot: Array = plan.slots[plan.ranks.index(self._rank)]
+        return slot
+
+    def width(self, count: int) -> float:
+        """About how wide so many robots park. Goals further apart need no common plan."""
+        return self._spacing * (0.5 + math.pow(count, 1.0 / min(self._setup.dimension, 3)))
+
+    def _members(self, own: Beacon, driving: Mapping[int, Beacon]) -> dict[int, Beacon]:
+        """The most robots without an earlier leader whose goals lie within their width."""
+        free = sorted(
+            (norm(other.goal - own.goal) / (_LEAVING if rank in self.plan.ranks else 1.0), rank)
+            for rank, other in driving.items()
+            if rank > self._rank and not HALTED < other.leader < self._rank
+        )
+        while free and free[-1][0] > self.width(1 + len(free)):
+            free.pop()
+        return {self._rank: own, **{rank: driving[rank] for rank in sorted(r for _, r in free)}}
+
+    def _lead(
+        self, now: float, members: Mapping[int, Beacon], obstacles: Callable[[Array], Obstacles]
+    ) -> Plan:
+        ranks = tuple(members)
+        positions = np.array([member.position for member in members.values()])
+        center = np.array([member.goal for member in members.values()]).sum(axis=0) / len(ranks)
+        if ranks != self.plan.ranks:
+            self._layout = SlotLayout(self._setup, [self._radii[rank] for rank in ranks])
+            self._assignment, self._reviewed_at = (
+                SlotAssignment(len(ranks), self._layout.spacing),
+                -math.inf,
+            )
+        if now - self._reviewed_at >= _REVIEW_EVERY:
+            landmarks = np.concatenate([member.landmarks for member in members.values()])
+            before = self._layout.slots
+            detours = self._layout.review(center, obstacles(landmarks), positions)
+            if self._layout.slots is not before:
+                self._assignment = SlotAssignment(len(ranks), self._layout.spacing)
+            self._assignment.review(detours, [member.stuck for member in members.values()])
+            self._reviewed_at = now
+        slots = center + self._layout.slots
+        return Plan(ranks, slots[self._assignment.assign(positions, slots)], self._layout.displaced)

@@ -1,0 +1,123 @@
+"""Where there is room for a robot, and the shortest way there."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
+
+from sdop_ros.geometry import Array
+
+DRIVE_WEIGHT = 0.2
+"""Parking 1 m nearer is worth a drive of 5 m."""
+_FINEST_CELL = 0.04  # m
+_MOST_CELLS = 6000
+# A route keeps this much further off where it can, and a step without it costs up to double.
+_COMFORT = 0.15  # m
+_HABIT = 0.85  # The last route counts as shorter, so that a robot does not waver between two.
+_STEPS = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j])
+
+
+class Obstacles:
+    """Things to plan around: points on obstacles, and robots that are taken to stand still."""
+
+    def __init__(self, points: Array, robots: Array, radii: Array) -> None:
+        self.points, self.robots, self.radii = points, robots, radii
+
+    def distance(self, places: Array, at_most: float) -> Array:
+        """From each place to the nearest thing."""
+        distances: Array = np.full(len(places), at_most)
+        if len(self.points):
+            to_points = self._tree.query(places, distance_upper_bound=at_most)[0]
+            distances = np.minimum(distances, to_points)
+        if len(self.robots):
+            distances = np.minimum(distances, (cdist(places, self.robots) - self.radii).min(axis=1))
+        return distances
+
+    @cached_property
+    def _tree(self) -> cKDTree:
+        return cKDTree(self.points)
+
+
+class OccupancyGrid:
+    """A grid over `places` and a `border` around them, for a robot that needs `inflation` metres.
+
+    What has not been seen counts as free.
+    """
+
+    def __init__(
+        self, obstacles: Obstacles, inflation: float, places: Array, border: float
+    ) -> None:
+        self._low = places.min(axis=0) - border
+        size = places.max(axis=0) + border - self._low
+        self.cell = max(
+            _FINEST_CELL, math.sqrt(size.prod() / _MOST_CELLS), size.max() / _MOST_CELLS
+        )
+        self._shape = tuple(np.ceil(size / self.cell).astype(int) + 1)
+        self.centers: Array = self._low + self.cell * np.indices(self._shape).reshape(2, -1).T
+        inflation = max(inflation, self.cell)  # Or a step could cross a thin wall.
+        self.spare = obstacles.distance(self.centers, inflation + _COMFORT) - inflation
+        """How much more room than it needs a robot has in each cell, up to a comfortable gap."""
+        self._free = self.spare >= 0.0
+
+    @cached_property
+    def components(self) -> NDArray[np.intp]:
+        """For each cell, a number that it shares with the cells within reach; 0 if it is taken."""
+        _, labels = connected_components(self._steps, connection="strong")
+        return np.where(self._free, labels + 1, 0)
+
+    @cached_property
+    def outer_components(self) -> NDArray[np.intp]:
+        """The components that reach the edge of the grid, beyond which there may be a way in."""
+        components = self.components.reshape(self._shape)
+        return np.setdiff1d(
+            np.concatenate([components[0], components[-1], components[:, 0], components[:, -1]]),
+            [0],
+        )
+
+    def nearest_free(self, places: Array) -> NDArray[np.intp]:
+        """The free cell nearest each place."""
+        distances = cdist(places, self.centers, "sqeuclidean")
+        cells: NDArray[np.intp] = np.where(self._free, distances, np.inf).argmin(axis=1)
+        return cells
+
+    def cell_at(self, places: Array) -> NDArray[np.intp]:
+        """The cell that holds each place, or the nearest one on the edge."""
+        squares = np.round((places - self._low) / self.cell).astype(int)
+        return np.asarray(np.ravel_multi_index(tuple(squares.T), self._shape, mode="clip"))
+
+    def walk(self, starts: ArrayLike) -> Array:
+        """The length of the shortest way to each cell from any of `starts`, or inf."""
+        lengths: Array = dijkstra(self._steps, indices=starts, min_only=True)
+        return lengths
+
+    def route(self, start: int, end: int, last_route: Array | None = None) -> Array:
+        """The centres of the cells on a short and comfortable way between two connected cells."""
+        costs = 1.0 + (1.0 - self.spare / _COMFORT) ** 2
+        if last_route is not None:
+            costs[self.cell_at(last_route)] *= _HABIT
+        steps = self._steps.copy()
+        steps.data *= costs[steps.indices]
+        previous = dijkstra(steps, indices=end, return_predecessors=True)[1]
+        cells = [start]
+        while previous[cells[-1]] >= 0:
+            cells.append(previous[cells[-1]])
+        return self.centers[cells]
+
+    @cached_property
+    def _steps(self) -> csr_matrix:
+        """The length of the step from each free cell to each of its free neighbours."""
+        count, (rows, columns) = len(self.centers), self._shape
+        numbers = np.where(self._free, np.arange(count), -1).reshape(self._shape)
+        padded = np.pad(numbers, 1, constant_values=-1)
+        onto = np.column_stack(
+            [padded[1 + i : 1 + i + rows, 1 + j : 1 + j + columns].ravel() for i, j in _STEPS]
+        )
+        allowed = (onto >= 0) & self._free[:, None]
+        lengths = np.broadcast_to(self.cell * np.hypot(*_STEPS.T), onto.shape)
+        starts = np.concatenate([[0], np.cumsum(allowed.sum(axis=1))])
+        return csr_matrix((lengths[allowed], onto[allowed], starts), shape=(count, count))

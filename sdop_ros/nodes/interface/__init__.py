@@ -1,0 +1,1 @@
+"""What the nodes agree on: topic names, quality of service and message formats."""

@@ -1,0 +1,42 @@
+"""What a node believes of the fleet, from the graph manager's messages."""
+
+from sdop_ros.network import Links
+from sdop_ros.nodes.interface.json_messages import FleetState, GraphMessage, Mode
+
+GRAPH_TIMEOUT = 3.0  # s
+ESTOP = "emergency stop: /sdop/estop is true"
+
+
+class FleetView:
+    """Counts t on from each message by the node's own clock, so that skew is harmless."""
+
+    def __init__(self) -> None:
+        self.message: GraphMessage | None = None
+        self._heard_at = 0.0
+
+    def hear(self, now: float, message: GraphMessage) -> None:
+        # A restarted manager may not have learnt all that this node remembers. It soon will.
+        if not self.state(now).outranks(message.fleet):
+            self.message, self._heard_at = message, now
+
+    def state(self, now: float) -> FleetState:
+        if self.message is None:
+            return FleetState()
+        return self.message.fleet.after(now - self._heard_at)
+
+    @property
+    def links(self) -> Links:
+        return self.message.links if self.message else {}
+
+    def hold(self, now: float) -> str | None:
+        """Why the fleet is not running, if it is not."""
+        if self.message is None:
+            return "waiting for the graph manager"
+        fleet = self.message.fleet
+        if fleet.estop:
+            return ESTOP
+        if now - self._heard_at > GRAPH_TIMEOUT:
+            return "the graph manager is silent, so /sdop/stop could not reach this robot"
+        if fleet.mode is Mode.WAITING:
+            return "waiting for /sdop/start"
+        return "paused by /sdop/stop" if fleet.mode is Mode.PAUSED else None

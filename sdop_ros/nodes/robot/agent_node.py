@@ -1,0 +1,158 @@
+"""An agent's topics, whatever sets its pace."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from geometry_msgs.msg import PointStamped, PolygonStamped, PoseStamped
+from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Bool, String
+
+from sdop_ros.agent import Agent, Broadcast
+from sdop_ros.diagnosis import Diagnosis
+from sdop_ros.geometry import Pose
+from sdop_ros.motion import Command
+from sdop_ros.nodes.interface import conversions, qos, topics
+from sdop_ros.nodes.interface.fleet_view import ESTOP, FleetView
+from sdop_ros.nodes.interface.json_messages import GraphMessage, Report
+from sdop_ros.nodes.interface.subscriptions import SharedSubscriptions, subscribe_to_any_publisher
+from sdop_ros.nodes.robot.diagnostics import Diagnostics
+from sdop_ros.nodes.robot.peer_topics import PeerTopic
+from sdop_ros.nodes.robot.pose_sources import open_pose_source
+from sdop_ros.nodes.robot.robot_node import RobotNode
+from sdop_ros.radio import Radio
+from sdop_ros.scenario import AgentConfig
+
+AgentFactory: TypeAlias = Callable[[AgentConfig], Agent]
+
+NODE_NAME = "sdop_agent"
+_OTHER_SCENARIO = "the graph manager runs a different scenario"
+
+
+class AgentNode(RobotNode, ABC):
+    """`now` is always on the robot's own clock, and `stamp` on its ROS clock."""
+
+    def __init__(
+        self, robot: str, shared: SharedSubscriptions, make_agent: AgentFactory, **options: Any
+    ) -> None:
+        super().__init__(NODE_NAME, robot, **options)
+        config = self.config
+        self.agent = make_agent(config)
+        self.fleet = FleetView()
+        self.estop = False
+        self.dropped = 0
+        self._radio = Radio(self.agent)
+        self._diagnostics = Diagnostics(self, robot)
+
+        topic = topics.ESTIMATE if config.protocol.type == "projection" else topics.RECORDS
+        senders, bodies = self.scenario.graph.senders(robot), self._radio.other_bodies
+        self.messages = PeerTopic(self, config, topic, senders, shared, self.on_news)
+        self.beacons = PeerTopic(self, config, topics.BEACON, bodies, shared, self.on_news)
+        self._estimates = None
+        if topic != topics.ESTIMATE:
+            self._estimates = self._advertise(PoseStamped, topics.ESTIMATE)
+        self._projections = self._advertise(PointStamped, topics.PROJECTION)
+        self._boundaries = self._advertise(PolygonStamped, topics.BOUNDARY)
+        self._reports = self._advertise(String, topics.REPORTS)
+
+        self._pose_source = open_pose_source(self, config, self.on_pose)
+        self.create_subscription(LaserScan, config.ros.scan_topic, self.on_scan, qos.best_effort(2))
+        shared.add(self, String, topics.GRAPH, qos.LATCHED, _read_graph, self._on_graph)
+        subscribe_to_any_publisher(self, Bool, topics.ESTOP, self._on_estop)
+
+    @abstractmethod
+    def on_pose(self, stamp: float, pose: Pose) -> None: ...
+
+    @abstractmethod
+    def on_scan(self, message: LaserScan) -> None: ...
+
+    @abstractmethod
+    def on_graph(self, message: GraphMessage) -> None: ...
+
+    def on_news(self) -> None:
+        """Another agent's message or beacon has come."""
+
+    def fleet_hold(self, now: float) -> str | None:
+        return ESTOP if self.estop else self.fleet.hold(now)
+
+    def broadcast(self, broadcast: Broadcast, stamp: float) -> None:
+        header = conversions.to_header(stamp, self.config.frame)
+        if broadcast.message is not None:
+            self.messages.send(broadcast.message, header)
+        if broadcast.beacon is not None:
+            self.beacons.send(broadcast.beacon, header)
+
+    def decide(self, now: float, *, sent_at: float | None = None) -> Command:
+        """Run one period on the mail that has come, or on just that which was `sent_at` a stamp."""
+        frames = (self.config.frame, self._pose_source.frame, "")
+        messages = self.messages.collect(frames, self.agent.accepts, sent_at)
+        self._radio.pass_beacons(now, self.beacons.collect(frames, lambda _: True, sent_at))
+        t = self.fleet.state(now).t
+        if (hold := self.fleet_hold(now)) is not None:
+            self.agent.look(t)
+            return self.agent.halt(hold)
+        return self._radio.step(now, t, self.fleet.links.get(self.config.name, ()), messages)
+
+    def show_steering(self, stamp: float) -> None:
+        if (status := self.agent.status()) is not None:
+            header = conversions.to_header(stamp, self.config.frame)
+            point = conversions.to_point(status.projection)
+            self._projections.publish(PointStamped(header=header, point=point))
+            if self._estimates is not None:
+                self._estimates.publish(conversions.to_pose_stamped(status.estimate, header))
+
+    def report(self, now: float, stamp: float) -> None:
+        report = Report(
+            robot=self.config.name,
+            scenario=self.scenario.digest,
+            stamp=stamp,
+            fleet=self.fleet.state(now),
+            fault=self.agent.fault(now) or self.output.problem,
+            status=self.agent.status(),
+        )
+        self._reports.publish(String(data=report.to_json()))
+
+    def diagnose(self, now: float, stamp: float) -> None:
+        hold = self.agent.hold
+        if not self._diagnostics.is_due(now, hold):
+            return
+        status, graph, fault = self.agent.status(), self.fleet.message, self.agent.fault(now)
+        parts = (self, self.agent, self.messages, self.beacons, self._pose_source)
+        warnings = (
+            fault if fault and not fault.startswith("waiting") else None,
+            _OTHER_SCENARIO if graph and graph.scenario != self.scenario.digest else None,
+        )
+        values = {
+            "t": f"{self.fleet.state(now).t:.2f}",
+            "open links": " ".join(self.fleet.links.get(self.config.name, ())),
+            "dropped messages": str(sum(part.dropped for part in parts)),
+        }
+        diagnosis = Diagnosis(tuple(filter(None, warnings)), values) + self.agent.diagnose()
+        self._diagnostics.publish(now, hold, self.agent.activity(), diagnosis)
+        if status is not None and (outline := self.agent.sensor.outline()) is not None:
+            header = conversions.to_header(stamp, self.config.frame)
+            self._boundaries.publish(conversions.to_polygon(outline, header))
+
+    def close(self, reason: str) -> None:
+        self.output.send_last_zero()
+        self._diagnostics.publish_last(f"shut down by {reason}")
+
+    def _advertise(self, message_type: type, topic: str) -> Any:
+        return self.create_publisher(message_type, self.own_topic(topic), qos.RELIABLE)
+
+    def _on_graph(self, message: GraphMessage | None) -> None:
+        if message is None:
+            self.dropped += 1
+            return
+        before = self.fleet.message
+        self.on_graph(message)
+        if self.fleet.message is message and before and before.fleet.estop > message.fleet.estop:
+            # This robot may have missed the release itself.
+            self.estop = False
+
+    def _on_estop(self, message: Bool) -> None:
+        self.estop = message.data
+
+
+def _read_graph(message: String) -> GraphMessage | None:
+    return GraphMessage.from_json(message.data)

@@ -1,0 +1,60 @@
+"""What the agent and the watchdog share: a robot, its namespace and its command topic."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from sdop_ros.errors import InputError
+from sdop_ros.nodes.clocks import OwnClock
+from sdop_ros.nodes.interface import topics
+from sdop_ros.nodes.process import FleetNode
+from sdop_ros.nodes.robot.command_output import CommandOutput
+
+ROBOT_HELP = "The robot's name in the scenario. The namespace by default."
+
+
+class ParameterReader(FleetNode):
+    """A node's namespace is fixed before it can read a parameter, so this one reads them first."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, start_parameter_services=False, enable_rosout=False)
+        self.lockstep = self.lockstep_setting()
+        names = self.setting("robot", "", ROBOT_HELP) or self.get_namespace().strip("/")
+        if not names:
+            known = ", ".join(self.scenario.names)
+            raise InputError(f"no robot was given. Add -p robot:=NAME, with one of: {known}")
+        self.robots = [self.scenario.robot(name.strip()).name for name in names.split(",")]
+        if len(self.robots) > 1 and self.get_namespace() != "/":
+            raise InputError("a process with several robots takes no namespace: each has its own")
+
+
+class RobotNode(FleetNode):
+    def __init__(
+        self, name: str, robot: str, *, stamped: bool | None = None, **options: Any
+    ) -> None:
+        super().__init__(name, namespace=robot, **options)
+        self.setting("robot", robot, ROBOT_HELP)
+        config = self.scenario.robot(robot).config
+        if self.setting("simulated", False, "Use a simulator's topics in place of the robot's."):
+            config = replace(config, ros=topics.in_simulation(config.ros))
+        self.config = config
+        self.own_clock = OwnClock(self)
+        self.output = CommandOutput(
+            self, config, config.ros.stamped if stamped is None else stamped
+        )
+
+    def own_topic(self, topic: str) -> str:
+        """Others look for a robot under its name, whatever namespace it was started in."""
+        return topics.of_robot(self.config.name, topic)
+
+
+def make_robot_nodes(
+    node_name: str, make_node: Callable[[str, ParameterReader], RobotNode]
+) -> list[RobotNode]:
+    """A node for each robot that this process is for."""
+    reader = ParameterReader(node_name)
+    try:
+        return [make_node(robot, reader) for robot in reader.robots]
+    finally:
+        # Only now: without any node, the process would leave the network and have to rejoin it.
+        reader.destroy_node()

@@ -1,0 +1,72 @@
+"""The parts of one robot's entry."""
+
+import math
+from dataclasses import replace
+
+from sdop_ros.geometry import Ball, ConvexSet
+from sdop_ros.motion import PROFILES, Base
+from sdop_ros.scenario.model import RosSettings, ScannerModel
+from sdop_ros.scenario.parsing.conform import conform
+from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.reading.values import in_radians, read_angle, read_point, read_schedule
+from sdop_ros.scenario.schema.keys import ROBOT
+from sdop_ros.sensing import AngleSensing, ExactSensing, ScanSensing, Sensing
+
+_POSE_TOPICS = {"pose": "pose", "amcl": "amcl_pose"}
+
+
+def read_base(robot: Node, dimension: int) -> Base:
+    node = robot["base"]
+    keys = node.plain() if isinstance(node.value, dict) else {"profile": node.value}
+    if not keys.keys() & {"profile", "type"}:
+        node.fail("needs a `profile`, or a `type` of holonomic or diff_drive")
+    base = replace(PROFILES[keys.pop("profile", "point")], **keys)
+    if dimension != 2 and (base.type == "diff_drive" or not base.reverse):
+        node.fail(f"drives on a floor, but the scenario is {dimension}-D. Use a holonomic base.")
+    if "mount" in robot["sensing"]:
+        x, y, yaw = robot["sensing"]["mount"]
+        base = replace(base, mount=(x.value, y.value, read_angle(yaw)))
+    return base
+
+
+def read_sensing(robot: Node, region: ConvexSet | None, dimension: int) -> Sensing:
+    node = robot["sensing"]
+    if node["type"].value == "scan":
+        if dimension != 2:
+            node.fail(f"a scanner sees a plane, but the scenario is {dimension}-D")
+        disc = Ball(read_point(node["near"], dimension), node["within"].value)
+        return ScanSensing(disc=disc, margin=robot["margin"].value)
+    if region is None:
+        robot.fail("lacks `region`, like {type: ball, center: [0, 0], radius: 1}")
+    if node["type"].value == "exact":
+        return ExactSensing(region=region)
+    angle = read_schedule(node["angle"])
+    if angle(0.0) >= math.pi / 2:
+        node["angle"].fail(f"must stay below π/2 (Definition 3.1). {in_radians(angle(0.0))}")
+    return AngleSensing(region=region, angle=angle, mode=node["mode"].value)
+
+
+def read_ros(robot: Node) -> RosSettings:
+    keys, base = robot["ros"].plain(), robot["base"].plain()
+    profile = base.get("profile", "") if isinstance(base, dict) else base
+    keys.setdefault("scan_runs_backward", profile.startswith("turtlebot3"))
+    keys.setdefault("pose_topic", _POSE_TOPICS.get(keys["pose_source"], keys["odom_topic"]))
+    keys["stamped"] = {"true": True, "false": False, "auto": None}[keys["stamped"]]
+    return RosSettings(**keys)
+
+
+def read_scanner(robot: Node, dimension: int, *, needed: bool) -> ScannerModel | None:
+    if "scanner" in robot:
+        node = robot["scanner"]
+    elif needed:
+        node = conform(robot.child("scanner").holding({}), ROBOT["properties"]["scanner"])
+    else:
+        return None
+    if dimension != 2:
+        node.fail(f"a scanner sees a plane, but the scenario is {dimension}-D")
+    if node["range_max"].value <= node["range_min"].value:
+        node["range_max"].fail(f"must be more than `range_min`, {node['range_min'].value:g}")
+    sweep = (
+        min(read_angle(node["field_of_view"]), math.tau) if "field_of_view" in node else math.tau
+    )
+    return ScannerModel(**{**node.plain(), "field_of_view": sweep})

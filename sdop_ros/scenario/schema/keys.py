@@ -1,0 +1,61 @@
+"""A scenario's top-level keys and a robot's. Validation, defaults and docs all come from here."""
+
+from sdop_ros.scenario import limits
+from sdop_ros.scenario.schema.hardware_keys import BASE, ROS, SAFETY
+from sdop_ros.scenario.schema.parts import (
+    array,
+    integer,
+    mapping,
+    non_negative,
+    number,
+    positive,
+    text,
+)
+from sdop_ros.scenario.schema.protocol_keys import GRAPH, PROTOCOL
+from sdop_ros.scenario.schema.sensing_keys import SENSING
+from sdop_ros.scenario.schema.simulation_keys import IMPERFECTIONS, SCANNER
+from sdop_ros.scenario.schema.value_types import NAME_PATTERN, SHAPE, frame_name, point
+
+FORMAT = 1
+
+_SHARED_KEYS = {
+    "start": point("Where it starts. This sets the dimension of every point in the file."),
+    "yaw": number("Its heading at the start, in radians.", default=0),
+    "region": {
+        **SHAPE,
+        "description": "Its region's shape. Under scan sensing only the simulator and the "
+        "scoring read it, and it may be left out.",
+    },
+    "margin": non_negative("The region is the shape grown by this many metres.", default=0),
+    "sensing": SENSING,
+    "base": BASE,
+    "ros": ROS,
+    "safety": SAFETY,
+    "scanner": SCANNER,
+    "imperfections": IMPERFECTIONS,
+}
+_NAME = text("Its name, which is also its ROS namespace.", pattern=NAME_PATTERN, maxLength=64)
+ROBOT = mapping("One robot.", {"name": _NAME, **_SHARED_KEYS}, "name", "start", title="robot")
+
+SCENARIO = mapping(
+    "An sdop_ros scenario, in metres, seconds and radians.",
+    {
+        "format": integer("The version of this file format.", enum=[FORMAT], default=FORMAT),
+        "name": text("Free text. The file's name by default."),
+        "duration": positive("Seconds of fleet time to run for, at most.", default=2000),
+        "tolerance": positive("How near the optimum counts as met, in metres.", default=0.05),
+        "seed": integer("Seeds all randomness.", minimum=0, maximum=2**64 - 1, default=0),
+        "frame": frame_name("The name of the frame that the fleet shares.", default="map"),
+        "protocol": PROTOCOL,
+        "graph": GRAPH,
+        "obstacles": array("Solid shapes for the simulators to place.", SHAPE, default=[]),
+        "defaults": mapping(
+            "Any robot key. A robot's own value wins; a mapping of its own that names no `type` "
+            "or `profile` adds to the one here.",
+            _SHARED_KEYS,
+            title="robot",
+        ),
+        "robots": array("The fleet.", ROBOT, minItems=1, maxItems=limits.MAX_ROBOTS),
+    },
+    "robots",
+)

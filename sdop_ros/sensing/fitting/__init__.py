@@ -1,0 +1,1 @@
+"""Fitting a convex boundary to the points that were seen on the object."""
