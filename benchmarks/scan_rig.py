@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sdop_ros.geometry import Array, Ball, Box, ConvexSet, Ellipsoid, Polytope, Pose, rotate, vector
+from sdop_ros.laser import Mount, PoseTrack, Scan, ScanFrontEnd, Sweep
 from sdop_ros.scenario import ScannerModel
-from sdop_ros.sensing import PoseTrack, Scan, ScanSensor, Sweep, place_scan
+from sdop_ros.sensing import ScanSensor
 from sdop_ros.sim.scanner import Scanner
 
 LDS_01 = ScannerModel(
@@ -37,10 +38,15 @@ RECORDING_RATE = 10.0  # Hz
 SETTLING = 5.0  # s
 
 
-def placed(scan: Scan, pose: Pose, mount: tuple[float, float, float] = NO_MOUNT) -> Sweep:
+def placed(
+    scan: Scan,
+    pose: Pose,
+    mount: tuple[float, float, float] = NO_MOUNT,
+    front_end: ScanFrontEnd | None = None,
+) -> Sweep:
     track = PoseTrack()
     track.add(scan.time, pose)
-    return place_scan(scan, track, mount)
+    return (front_end or ScanFrontEnd(Mount(*mount))).place(scan, track)
 
 
 class Rig:
@@ -51,11 +57,12 @@ class Rig:
     ) -> None:
         self.sensor = ScanSensor(disc, margin)
         self.scanner = Scanner(scanner, NO_MOUNT, np.random.default_rng(seed))
+        self.front_end = ScanFrontEnd(Mount())
         self.time = 0.0
 
     def sweep(self, pose: Pose, solids: Sequence[ConvexSet]) -> Sweep:
         self.time += 1.0 / self.scanner.model.rate
-        return placed(self.scanner.scan(self.time, pose, solids), pose)
+        return placed(self.scanner.scan(self.time, pose, solids), pose, front_end=self.front_end)
 
     def look(
         self, seconds: float, pose: Pose, solids: Sequence[ConvexSet], others: Sequence[Ball] = ()
@@ -169,8 +176,13 @@ def recorded_sweeps(scanner: str) -> Iterator[Sweep]:
             for key in ("angle_min", "angle_increment", "range_min", "range_max")
         }
         rows = data[scanner].astype(np.float64)
+    front_end = ScanFrontEnd(Mount())
     for index, ranges in enumerate(rows):
-        yield placed(Scan(time=index / RECORDING_RATE, ranges=ranges, **fields), Pose(np.zeros(2)))
+        yield placed(
+            Scan(time=index / RECORDING_RATE, ranges=ranges, **fields),
+            Pose(np.zeros(2)),
+            front_end=front_end,
+        )
 
 
 def reference(target: Target, sweeps: Sequence[Sweep]) -> Array:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from sdop_ros.agent.guard import STALE_SCAN, Guard
 from sdop_ros.geometry import Pose
+from sdop_ros.laser import Mount, PoseTrack, Scan, ScanFrontEnd, ScanHealth, Sweep
 from sdop_ros.scenario import AgentConfig
-from sdop_ros.sensing import PoseTrack, Scan, ScanHealth, Sweep, place_scan
 
 # A scan is stamped with its first beam, so a prompt one can already be a whole sweep old.
 _MAX_SCAN_AGE = 0.6  # s
@@ -25,6 +25,8 @@ class Inputs:
         self._track = PoseTrack()
         self._waiting: deque[tuple[float, Scan]] = deque(maxlen=_MAX_WAITING_SCANS)
         self.scan_health = ScanHealth()
+        base = config.base
+        self.front_end = ScanFrontEnd(Mount(*base.mount, base.scanner_upside_down), base.radius)
 
     def see_pose(self, time: float, pose: Pose) -> None:
         if time < self._guard.pose_time:
@@ -55,4 +57,4 @@ class Inputs:
             if self._track.covers(scan.time):
                 self._guard.see_scan(now, None)
                 if not self._guard.pose_fault(now):
-                    self._on_sweep(now, place_scan(scan, self._track, self._config.base.mount))
+                    self._on_sweep(now, self.front_end.place(scan, self._track))

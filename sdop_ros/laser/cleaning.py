@@ -6,33 +6,38 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdop_ros.geometry import Array
+from sdop_ros.laser.range_model import RangeModel, median
 
-BLIND_RANGE = 0.17
-"""Metres within which a scanner may read an object as nothing."""
 SIGHT = 2.5
 """Metres beyond which a return is too noisy to steer by, and no return proves nothing."""
 _NEIGHBOURS = np.array([[-2], [-1], [0], [1], [2]])
 _USUAL_STEP = math.radians(1.0)
-
-
-def scatter(ranges: Array) -> Array:
-    """How far apart noise may put two returns from one surface."""
-    return 0.03 + 0.1 * ranges
+_ROUGHNESS = 0.03  # m
+_SIGMAS = 3.0
 
 
 class CleanScan:
     """`misses` are the directions of the beams without a return. None means all the rest."""
 
-    def __init__(self, origin: Array, points: Array, misses: Array | None) -> None:
+    def __init__(
+        self,
+        origin: Array,
+        points: Array,
+        misses: Array | None,
+        range_model: RangeModel = RangeModel(),
+    ) -> None:
         self.origin = origin
+        self.blind_range = range_model.blind_range
+        self._range_model = range_model
         offsets = points - origin
         angles, ranges = _angles(offsets), np.hypot(*offsets.T)
         empty = _all_but(angles) if misses is None else _angles(misses)
         angles = np.concatenate([angles, empty])
         order = np.argsort(angles)
         self._angles = angles[order]
-        self._step = float(np.median(np.diff(self._angles))) if len(order) > 1 else _USUAL_STEP
-        ranges, company = _averaged(np.concatenate([ranges, np.full(len(empty), np.nan)])[order])
+        self._step = median(np.diff(self._angles)) if len(order) > 1 else _USUAL_STEP
+        ranges = np.concatenate([ranges, np.full(len(empty), np.nan)])[order]
+        ranges, company = _averaged(ranges, self.scatter(ranges))
         self._ranges = np.where(company > 0, ranges, np.inf)
         seen = self._ranges < SIGHT
         angles = self._angles[seen]
@@ -40,6 +45,12 @@ class CleanScan:
         self.points = origin + (self.ranges * np.array([np.cos(angles), np.sin(angles)])).T
         self.lone = company[seen] == 1
         """Which points no neighbouring beam bears out: strays, or something thin."""
+
+    def scatter(self, ranges: Array) -> Array:
+        """How far apart noise or a slant may put two neighbouring returns from one surface."""
+        return _ROUGHNESS + _SIGMAS * np.maximum(
+            self._range_model.noise(ranges), self._step * ranges
+        )
 
     def sees_past(self, points: Array) -> NDArray[np.bool_]:
         """Whether the beams on both sides of each point went beyond it, so that it is empty."""
@@ -50,7 +61,7 @@ class CleanScan:
         after = np.searchsorted(self._angles, angles) % len(self._angles)
         covered = (self._angles[after] - self._angles[after - 1]) % math.tau < 2.5 * self._step
         reached = np.minimum(self._ranges[after], self._ranges[after - 1])
-        blind = np.isinf(reached) & (ranges < BLIND_RANGE)
+        blind = np.isinf(reached) & (ranges < self.blind_range)
         past: NDArray[np.bool_] = covered & ~blind & (ranges < np.minimum(reached, SIGHT))
         return past
 
@@ -67,9 +78,9 @@ def _all_but(angles: Array) -> Array:
     return (rest + math.pi) % math.tau - math.pi
 
 
-def _averaged(ranges: Array) -> tuple[Array, Array]:
+def _averaged(ranges: Array, scatter: Array) -> tuple[Array, Array]:
     """Each range averaged with the neighbouring ones that agree, and how many those are."""
     window = ranges[(np.arange(len(ranges)) + _NEIGHBOURS) % len(ranges)]
-    agree = np.abs(window - ranges) < scatter(ranges)
+    agree = np.abs(window - ranges) < scatter
     company = agree.sum(axis=0)
     return np.where(agree, window, 0.0).sum(axis=0) / np.maximum(company, 1), company

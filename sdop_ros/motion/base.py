@@ -35,6 +35,10 @@ class Base:
     """Its firmware rounds speeds and turn rates toward zero, to a multiple of this."""
     mount: tuple[float, float, float] = (0.0, 0.0, 0.0)
     """The scanner's x, y and yaw on the base."""
+    scanner_upside_down: bool = False
+    min_speed: float = 0.0
+    """It ignores a lower speed, and likewise a turn rate below `min_turn_rate`."""
+    min_turn_rate: float = 0.0
 
     @property
     def has_body(self) -> bool:

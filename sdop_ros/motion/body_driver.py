@@ -9,6 +9,7 @@ import numpy as np
 
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Ball, Pose, norm, rotate
+from sdop_ros.laser import RangeModel
 from sdop_ros.laser.cleaning import CleanScan
 from sdop_ros.motion.avoidance.local_planner import LocalPlanner
 from sdop_ros.motion.base import Command
@@ -94,8 +95,9 @@ class BodyDriver(Driver):
         *,
         too_close: bool,
         misses: Array | None = None,
+        range_model: RangeModel = RangeModel(),
     ) -> None:
-        self._local.see(now, CleanScan(origin, points, misses), too_close=too_close)
+        self._local.see(now, CleanScan(origin, points, misses, range_model), too_close=too_close)
         if self._goal is not None and now - self._landmarks_at >= _LANDMARKS_EVERY:
             within = self._parking_reach + _LANDMARKS_BEYOND
             self._landmarks, self._landmarks_at = self._local.map.landmarks(self._goal, within), now

@@ -7,6 +7,7 @@ from enum import Enum
 
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Ball, Pose
+from sdop_ros.laser import RangeModel
 from sdop_ros.motion.base import Base, Command
 
 
@@ -68,6 +69,7 @@ class Driver(ABC):
         *,
         too_close: bool,
         misses: Array | None = None,
+        range_model: RangeModel = RangeModel(),
     ) -> None:
         """Take one scan's returns in the fleet's frame, seen from `origin`.
 

@@ -11,7 +11,7 @@ from sdop_ros.laser.scan import Sweep
 from sdop_ros.sensing.fitting.model import Model
 from sdop_ros.sensing.fitting.model_selection import replicas, standard_error
 from sdop_ros.sensing.sensor import Sensor
-from sdop_ros.sensing.tracking.scan_merging import BLIND_RANGE, MergedScan, ScanMerger
+from sdop_ros.sensing.tracking.scan_merging import MergedScan, ScanMerger
 from sdop_ros.sensing.tracking.segmentation import Segment, find_segments
 from sdop_ros.sensing.tracking.tracker import Tracker
 
@@ -69,12 +69,12 @@ class ScanSensor(Sensor):
 
     def _has_clear_view(self, view: MergedScan) -> bool:
         """Whether nearly every beam toward the disc gets at least to its middle."""
-        if self.seen and self._shape.distance(view.origin) < BLIND_RANGE:
+        if self.seen and self._shape.distance(view.origin) < view.blind_range:
             return False
         offset = self._disc.center - view.origin
         middles = view.directions @ offset
         toward = norm(offset) ** 2 - np.maximum(middles, 0.0) ** 2 < self._disc.radius**2
-        reached = np.where(np.isfinite(view.depths), view.depths, view.reach)
+        reached = np.where(np.isfinite(view.depths), view.depths, view.range_model.reach)
         clear = view.covered & (reached > middles)
         return bool(toward.any() and clear[toward].mean() >= _CLEAR_SHARE)
 

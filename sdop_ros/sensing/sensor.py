@@ -20,6 +20,9 @@ class Sensor(ABC):
     seen = True
     """Whether the robot has found its region yet."""
 
+    gain = 0.0
+    """The share, from 0 to 1, that the latest scan has in where it holds its region to be."""
+
     @abstractmethod
     def project(self, point: Array, t: float) -> Array:
         """Pa_i of Definition 3.1 at the fleet's time t: `point` itself inside the region."""

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array, norm
-from sdop_ros.laser.cleaning import BLIND_RANGE, SIGHT, CleanScan
+from sdop_ros.laser.cleaning import SIGHT, CleanScan
 from sdop_ros.motion.avoidance.braking import share_of_gap
 from sdop_ros.motion.avoidance.local_steering import MARGIN, beside, swerve
 from sdop_ros.motion.avoidance.obstacle_map import ObstacleMap
@@ -51,7 +51,7 @@ class LocalPlanner:
             if states.ranks[row] in self._scanned and scan.sees_past(centers[row, None])[0]:
                 self.others.forget(states.ranks[row])
         known = Obstacles(self.map.points, centers, radii)
-        self.touching = too_close and known.distance(scan.origin[None], SIGHT)[0] > BLIND_RANGE
+        self.touching = too_close and known.distance(scan.origin[None], SIGHT)[0] > scan.blind_range
 
     @staticmethod
     def discs(states: RobotStates) -> tuple[Array, Array]:

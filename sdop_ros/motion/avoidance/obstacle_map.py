@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array
-from sdop_ros.laser.cleaning import BLIND_RANGE, CleanScan, scatter
+from sdop_ros.laser.cleaning import CleanScan
 
 _CELL = 0.04  # m
 _MEMORY = 120.0  # s
@@ -31,7 +31,9 @@ class ObstacleMap:
         lone = scan.points[scan.lone]
         real[scan.lone] = (cdist(lone, self._lone) < _SAME_PLACE).any(axis=1)
         self._lone = lone
-        real &= (cdist(scan.points, robots) - radii > scatter(scan.ranges)[:, None]).all(axis=1)
+        real &= (cdist(scan.points, robots) - radii > scan.scatter(scan.ranges)[:, None]).all(
+            axis=1
+        )
         old = self._still_there(now, scan, robots, radii)
         self.points = np.concatenate([scan.points[real], self.points[old]])
         self._ranges = np.concatenate([scan.ranges[real], self._ranges[old]])
@@ -49,7 +51,7 @@ class ObstacleMap:
     ) -> NDArray[np.intp]:
         kept = _one_per_cell(self.points, _CELL)
         points = self.points[kept]
-        unseeable = np.hypot(*(points - scan.origin).T) < BLIND_RANGE
+        unseeable = np.hypot(*(points - scan.origin).T) < scan.blind_range
         recent = unseeable | (now - self._times[kept] < _MEMORY)
         in_robot = (cdist(points, robots) < radii).any(axis=1) & ~unseeable
         still_there: NDArray[np.intp] = kept[recent & ~in_robot & ~scan.sees_past(points)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from sdop_ros.geometry.vectors import Indices, Mask
 from sdop_ros.sensing.fitting.model import Model, dots
-from sdop_ros.sensing.tracking.scan_merging import BLIND_RANGE, MergedScan
+from sdop_ros.sensing.tracking.scan_merging import MergedScan
 from sdop_ros.sensing.tracking.segmentation import Segment
 
 _SIGMAS = 3.5
@@ -56,12 +56,12 @@ def associate(model: Model, view: MergedScan, segments: Sequence[Segment]) -> As
     on_own = _flags(view, [segment.beams for segment in own])
     on_others = _flags(view, [segment.beams for segment in segments]) & ~on_own
 
-    measurable = in_view & (distances > BLIND_RANGE)
+    measurable = in_view & (distances > view.blind_range)
     passed = measurable & np.isfinite(least) & (least > distances + allowed)
     # Seen from aside, a noisy point may just stick out. Dropping those would shrink the object.
     passed &= due | (_SIGMAS**2 * surface.variances < (view.step * distances + _SLACK) ** 2)
     # No return proves nothing, unless the disc gives returns elsewhere and has for a while.
-    silent = measurable & due & np.isinf(least) & (distances < view.reach)
+    silent = measurable & due & np.isinf(least) & (distances < view.range_model.reach)
     silent &= bool(candidates) and view.scans > 2
     hidden = due & (greatest < distances - allowed)
     gone = np.count_nonzero((due & passed) | silent)
@@ -114,8 +114,8 @@ def _parted_by_shadow(view: MergedScan, a: Segment, b: Segment) -> bool:
     last, first = min(a.beams[-1], b.beams[-1]), max(a.beams[0], b.beams[0])
     nearer, farther = sorted(view.depths[[last, first]])
     between = view.depths[last + 1 : first]
-    if farther < BLIND_RANGE or not len(between):
-        return bool(farther < BLIND_RANGE)
+    if farther < view.blind_range or not len(between):
+        return bool(farther < view.blind_range)
     return bool(between.min() < nearer - _SLACK and between.max() < farther + _SLACK)
 
 

@@ -8,10 +8,8 @@ import numpy as np
 
 from sdop_ros.geometry import Array, Ball, norm
 from sdop_ros.geometry.vectors import Indices, Mask
+from sdop_ros.laser.range_model import RangeModel, median
 from sdop_ros.laser.scan import Sweep
-
-BLIND_RANGE = 0.25  # m
-"""Nearer than this, a scanner may give no return."""
 
 _SCANS = 9
 # A scan from farther away than this share of the distance to the target shows another side.
@@ -21,18 +19,9 @@ _QUORUM = 0.4
 # What lies this far around the disc shows whether a surface goes on beyond it.
 _SURROUND = 0.4  # m
 
-_LEAST_NOISE = 0.003  # m
-# Noise is a share of the range, but shrinks no further below this one.
 _CLOSE = 0.3  # m
-_NOISE_SAMPLES = 500
-# The median size of a second difference of unit normal noise.
-_MEDIAN_SECOND_DIFFERENCE = 0.6745 * math.sqrt(6.0)
 # Returns within this many deviations of their median are averaged.
 _AGREEING = 3.5
-
-# Scanners claim ranges that they do not reach. This one they all do.
-_SURE_REACH = 3.2  # m
-_SURE_SHARE = 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,11 +45,12 @@ class MergedScan:
     """The standard deviation of each depth."""
     scans: int
     range_max: float
+    range_model: RangeModel
 
     @property
-    def reach(self) -> float:
-        """Within this range, something that is there can be expected to give returns."""
-        return min(_SURE_REACH, _SURE_SHARE * self.range_max)
+    def blind_range(self) -> float:
+        """Nearer than this, some of the scans that were merged may have given no return."""
+        return (1.0 + 2.0 * _SAME_PLACE) * self.range_model.blind_range
 
     def points(self, beams: Indices) -> Array:
         points: Array = self.origin + self.depths[beams, None] * self.directions[beams]
@@ -84,18 +74,15 @@ class ScanMerger:
     def __init__(self, disc: Ball) -> None:
         self._disc = disc
         self._scans: deque[tuple[Array, Array]] = deque(maxlen=_SCANS)
-        self._noise_share = 0.0
-        self._noise_samples = 0
 
     def merge(self, sweep: Sweep, target: Array) -> MergedScan | None:
         """Add a scan, and look from its place. None if it has no spread of beams."""
         if len(sweep.ranges) < 3:
             return None
         bearings = np.arctan2(sweep.directions[:, 1], sweep.directions[:, 0])
-        step = abs(_median((np.diff(bearings) + math.pi) % math.tau - math.pi))
+        step = abs(median((np.diff(bearings) + math.pi) % math.tau - math.pi))
         if not step > math.tau / 1e5:
             return None
-        self._learn_noise(sweep.ranges)
         ahead = int((sweep.directions @ (target - sweep.origins[0])).argmax())
         origin = sweep.origins[ahead]
         first, count = self._window(origin, float(bearings[ahead]), step)
@@ -109,11 +96,11 @@ class ScanMerger:
         rows = np.repeat(np.arange(len(scans)), [len(points) for points in scans])
         ranges[rows, _beams_toward(offsets, first, step, count)] = np.hypot(*offsets.T)
         ranges = ranges[:, :count]
-        depths = _median_of_three(self._consensus(ranges))
+        depths = _median_of_three(_consensus(ranges, sweep.range_model))
         covered = np.zeros(count + 1, dtype=bool)
         covered[_beams_toward(sweep.directions, first, step, count)] = True
         angles = first + step * np.arange(count)
-        noise = self._noise(np.where(np.isfinite(depths), depths, 0.0))
+        noise = sweep.range_model.noise(np.where(np.isfinite(depths), depths, 0.0))
         return MergedScan(
             time=sweep.time,
             origin=origin,
@@ -127,6 +114,7 @@ class ScanMerger:
             spread=noise / math.sqrt(len(scans)),
             scans=len(scans),
             range_max=sweep.range_max,
+            range_model=sweep.range_model,
         )
 
     def _window(self, origin: Array, ahead: float, step: float) -> tuple[float, int]:
@@ -140,27 +128,16 @@ class ScanMerger:
         middle = round(math.remainder(math.atan2(y, x) - ahead, math.tau) / step)
         return ahead + step * (middle - half), 2 * half + 1
 
-    def _consensus(self, ranges: Array) -> Array:
-        """The mean of each column's returns that lie near its median."""
-        returns = np.isfinite(ranges).sum(axis=0)
-        quorate = returns >= _QUORUM * len(ranges)
-        medians = np.sort(ranges, axis=0)[returns // 2, np.arange(len(returns))]
-        medians = np.where(quorate, medians, 0.0)
-        near = np.abs(ranges - medians) <= _AGREEING * self._noise(medians)
-        means = np.where(near, ranges, 0.0).sum(axis=0) / np.maximum(near.sum(axis=0), 1)
-        return np.where(quorate, means, np.inf)
 
-    def _noise(self, ranges: Array) -> Array:
-        return np.maximum(self._noise_share * np.maximum(ranges, _CLOSE), _LEAST_NOISE)
-
-    def _learn_noise(self, ranges: Array) -> None:
-        """Most of a scan is smooth, so its typical second difference measures the noise."""
-        differences = np.abs(np.diff(ranges, 2)) / np.maximum(ranges[1:-1], _CLOSE)
-        differences = differences[~np.isnan(differences)]
-        if len(differences):
-            self._noise_samples = min(self._noise_samples, _NOISE_SAMPLES) + len(differences)
-            change = _median(differences) / _MEDIAN_SECOND_DIFFERENCE - self._noise_share
-            self._noise_share += change * len(differences) / self._noise_samples
+def _consensus(ranges: Array, range_model: RangeModel) -> Array:
+    """The mean of each column's returns that lie near its median."""
+    returns = np.isfinite(ranges).sum(axis=0)
+    quorate = returns >= _QUORUM * len(ranges)
+    medians = np.sort(ranges, axis=0)[returns // 2, np.arange(len(returns))]
+    medians = np.where(quorate, medians, 0.0)
+    near = np.abs(ranges - medians) <= _AGREEING * range_model.noise(medians)
+    means = np.where(near, ranges, 0.0).sum(axis=0) / np.maximum(near.sum(axis=0), 1)
+    return np.where(quorate, means, np.inf)
 
 
 def _beams_toward(offsets: Array, first: float, step: float, count: int) -> Indices:
@@ -168,12 +145,6 @@ def _beams_toward(offsets: Array, first: float, step: float, count: int) -> Indi
     turns = (np.arctan2(offsets[:, 1], offsets[:, 0]) - (first - step / 2.0)) / math.tau
     beams = ((turns - np.floor(turns)) * (math.tau / step)).astype(np.intp)
     return np.minimum(beams, count)
-
-
-def _median(values: Array) -> float:
-    """Several times faster than numpy's on a short array."""
-    ordered = np.sort(values)
-    return float(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2.0
 
 
 def _neighbours(values: Array) -> tuple[Array, Array]:
