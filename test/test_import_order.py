@@ -20,6 +20,7 @@ TOP_TO_BOTTOM = [
     "agent",
     "scenario",
     "protocols",
+    "alignment",
     "sensing",
     "motion",
     "laser",

@@ -9,6 +9,7 @@ import numpy as np
 from sdop_ros.agent.guard import FRAME_MIXUP, NO_POSE, Guard
 from sdop_ros.agent.inputs import Inputs
 from sdop_ros.agent.status import Status
+from sdop_ros.alignment import PoseAccuracy
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Pose, norm
 from sdop_ros.motion import IN_PLACE, Command, DriverSetup, Place, make_driver
@@ -70,7 +71,7 @@ class Agent:
         self._protocol: Protocol | None = None
         self._estimate_is_position = False
 
-    def see_pose(self, time: float, pose: Pose) -> None:
+    def see_pose(self, time: float, pose: Pose, accuracy: PoseAccuracy | None = None) -> None:
         """Take the robot's pose in the fleet's frame, as it was at `time`."""
         self._inputs.see_pose(time, pose)
         if self._protocol is None and self._guard.pose is not None:
@@ -162,7 +163,14 @@ class Agent:
 
     def _use_sweep(self, now: float, sweep: Sweep) -> None:
         origin, misses = sweep.origins[-1], sweep.directions[np.isnan(sweep.ranges)]
-        self._driver.see(now, origin, sweep.points(), too_close=sweep.too_close, misses=misses)
+        self._driver.see(
+            now,
+            origin,
+            sweep.points(),
+            too_close=sweep.too_close,
+            misses=misses,
+            range_model=sweep.range_model,
+        )
         self.sensor.observe(sweep, self._driver.others(now))
 
     def _begin(self, pose: Pose) -> None:

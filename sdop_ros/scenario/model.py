@@ -29,6 +29,7 @@ class RosSettings:
     cmd_vel_topic: str
     stamped: bool | None
     """None matches the base's subscription."""
+    pose_accuracy: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +61,26 @@ class Imperfections:
     lag: float
     pose_noise: float
     yaw_noise: float
+    placement_error: float = 0.0
+    placement_yaw_error: float = 0.0
+    odometry_distance_error: float = 0.0
+    odometry_turn_error: float = 0.0
+    odometry_veer: float = 0.0
+    localiser_error: float = 0.0
+    localiser_yaw_error: float = 0.0
+    turret_radius: float | None = None
+    scan_takes_time: bool = False
+
+    @property
+    def has_odometry_errors(self) -> bool:
+        """Whether dead reckoning from `start` gives anything but the true pose."""
+        placement = self.placement_error or self.placement_yaw_error
+        drift = self.odometry_distance_error or self.odometry_turn_error or self.odometry_veer
+        return bool(placement or drift)
+
+    @property
+    def has_localiser(self) -> bool:
+        return bool(self.localiser_error or self.localiser_yaw_error)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +102,7 @@ class AgentConfig:
     fleet: Sequence[str]
     radii: Mapping[str, float]
     """Of the robots that have a body."""
+    alignment: bool = True
 
     @property
     def dimension(self) -> int:

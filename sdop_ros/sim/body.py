@@ -8,6 +8,7 @@ import numpy as np
 from sdop_ros.geometry import Pose, norm, rotate, wrap_angle
 from sdop_ros.motion import Command
 from sdop_ros.scenario import Robot
+from sdop_ros.sim.pose_errors import Localiser, Odometry, true_start
 
 
 class Body:
@@ -16,7 +17,11 @@ class Body:
     def __init__(self, robot: Robot, period: float) -> None:
         config = robot.config
         self.base = config.base
-        self.pose = config.start
+        self.pose = true_start(robot)
+        self.odometry = Odometry(robot) if robot.imperfections.has_odometry_errors else None
+        self.localiser = None
+        if robot.imperfections.has_localiser:
+            self.localiser = Localiser(robot, self.pose, self.odometry_pose)
         self.command = self.velocity = Command.zero(config.dimension)
         self._period = period
         self._imperfections = robot.imperfections
@@ -26,7 +31,7 @@ class Body:
     def advance(self) -> None:
         self._lagging.append(self.command)
         self.velocity = linear, angular = self._limited(self._lagging.popleft())
-        position, yaw = self.pose
+        position, yaw = before = self.pose
         turn = angular * self._period
         # The chord of the arc that a steady twist drives.
         chord = self._period * (math.sin(turn / 2.0) / (turn / 2.0) if turn else 1.0)
@@ -34,11 +39,22 @@ class Body:
             position + rotate(linear * chord, yaw + turn / 2.0), wrap_angle(yaw + turn)
         )
 
+        if self.odometry:
+            self.odometry.advance(before, self.pose)
+        if self.localiser:
+            self.localiser.advance(self.pose, self.odometry_pose)
+
+    @property
+    def odometry_pose(self) -> Pose:
+        """Dead reckoning from `start`, in the fleet's frame."""
+        return self.odometry.pose if self.odometry else self.pose
+
     def measured_pose(self) -> Pose:
+        """Where the robot believes that it is."""
         faults = self._imperfections
+        position, yaw = believed = self.localiser.pose if self.localiser else self.odometry_pose
         if not faults.pose_noise and not faults.yaw_noise:
-            return self.pose
-        position, yaw = self.pose
+            return believed
         return Pose(
             position + self._rng.normal(0.0, faults.pose_noise, len(position)),
             wrap_angle(yaw + self._rng.normal(0.0, faults.yaw_noise)),
@@ -48,6 +64,10 @@ class Body:
         base, (linear, angular) = self.base, command
         if step := base.command_step:
             linear, angular = np.trunc(linear / step) * step, math.trunc(angular / step) * step
+        if base.min_speed and norm(linear) < base.min_speed:
+            linear = 0.0 * linear
+        if abs(angular) < base.min_turn_rate:
+            angular = 0.0
         if base.type == "diff_drive":
             linear = np.array([linear[0], 0.0])
         if not base.reverse:

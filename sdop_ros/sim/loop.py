@@ -33,6 +33,7 @@ def run_fleet(
     world = World(scenario, ticks)
     agents = {r.name: Agent(r.config, sensor=sensor, protocol=protocol) for r in scenario.robots}
     radios = {name: Radio(agent) for name, agent in agents.items()}
+    scanning = {robot.name for robot in scenario.robots if robot.solid is not None}
     last_tick = ticks.at(scenario.duration)
     phase = None
     for tick in range(last_tick + 1):
@@ -51,7 +52,11 @@ def run_fleet(
                 world.bodies[name].command = radio.step(t, t, links[name], messages)
         if tick % ticks.per_record == 0 or tick == last_tick:
             statuses = filter(None, (agent.status() for agent in agents.values()))
-            yield Snapshot(t, [s._replace(pose=world.bodies[s.name].pose) for s in statuses], links)
+            robots = [
+                s.at_true_pose(world.bodies[s.name].pose, region_is_scanned=s.name in scanning)
+                for s in statuses
+            ]
+            yield Snapshot(t, robots, links)
         world.advance()
 
 

@@ -11,6 +11,7 @@ from sdop_ros.scenario import Imperfections, RosSettings, SafetySettings, load_s
 from sdop_ros.scenario.schema.keys import SCENARIO
 
 FILE = Path(__file__).with_name("format_1.yaml")
+LATER_KEYS = FILE.with_name("format_1_later_keys.yaml")
 GRAPHS = yaml.safe_load(FILE.with_name("format_1_other_graphs.yaml").read_bytes())
 
 
@@ -35,6 +36,8 @@ def written(data, parent=""):
 
 def test_the_files_use_every_key():
     used = {*written(yaml.safe_load(FILE.read_bytes())), *written(GRAPHS, "graph")}
+    used.update(written(yaml.safe_load(LATER_KEYS.read_bytes())))
+    assert load_scenario(LATER_KEYS).warnings == ()
     assert set(declared(SCENARIO)) - used == set()
 
 

@@ -87,6 +87,7 @@ def to_laser_scan(scan: Scan, header: Header, period: float) -> LaserScan:
         angle_min=scan.angle_min,
         angle_max=scan.angle_min + scan.angle_increment * (len(scan.ranges) - 1),
         angle_increment=scan.angle_increment,
+        time_increment=scan.time_increment,
         scan_time=period,
         range_min=scan.range_min,
         range_max=scan.range_max,

@@ -48,6 +48,7 @@ def read_scenario(
             delay=root["graph"]["delay"].value,
             fleet=names,
             radii=radii,
+            alignment=entry["alignment"].value,
         )
         if shape is not None and _sticks_out(shape, config):
             problem = "sticks out of the disc `near`, `within`, so the robot will see only part"

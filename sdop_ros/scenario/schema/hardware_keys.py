@@ -43,6 +43,11 @@ ROS = mapping(
             default="odom",
         ),
         "pose_topic": topic_name("By default `odom`, `pose` or `amcl_pose`, to suit the source."),
+        "pose_accuracy": non_negative(
+            "The standard deviation of the source's position, in metres. A robot keeps further "
+            "from the others by it, and 0 means that the pose is exact. By default the "
+            "localiser's covariance is used, and a PoseStamped is taken to be exact."
+        ),
         "odom_topic": topic_name("The odometry that carries `amcl` forward.", default="odom"),
         "base_frame": frame_name("The robot's own frame, for `tf`.", default="base_link"),
         "scan_topic": topic_name("The LaserScan.", default="scan"),

@@ -4,6 +4,7 @@ from sdop_ros.scenario import limits
 from sdop_ros.scenario.schema.hardware_keys import BASE, ROS, SAFETY
 from sdop_ros.scenario.schema.parts import (
     array,
+    flag,
     integer,
     mapping,
     non_negative,
@@ -31,6 +32,10 @@ _SHARED_KEYS = {
     "base": BASE,
     "ros": ROS,
     "safety": SAFETY,
+    "alignment": flag(
+        "Whether a robot with a body corrects its pose by the fleet's scans of each other.",
+        default=True,
+    ),
     "scanner": SCANNER,
     "imperfections": IMPERFECTIONS,
 }
