@@ -11,7 +11,7 @@ from sdop_ros.scenario import Imperfections, RosSettings, SafetySettings, load_s
 from sdop_ros.scenario.schema.keys import SCENARIO
 
 FILE = Path(__file__).with_name("format_1.yaml")
-LATER_KEYS = FILE.with_name("format_1_later_keys.yaml")
+LATER_KEYS = sorted(FILE.parent.glob("format_1_later_keys*.yaml"))
 GRAPHS = yaml.safe_load(FILE.with_name("format_1_other_graphs.yaml").read_bytes())
 
 
@@ -36,8 +36,9 @@ def written(data, parent=""):
 
 def test_the_files_use_every_key():
     used = {*written(yaml.safe_load(FILE.read_bytes())), *written(GRAPHS, "graph")}
-    used.update(written(yaml.safe_load(LATER_KEYS.read_bytes())))
-    assert load_scenario(LATER_KEYS).warnings == ()
+    for path in LATER_KEYS:
+        used.update(written(yaml.safe_load(path.read_bytes())))
+        assert load_scenario(path).warnings == ()
     assert set(declared(SCENARIO)) - used == set()
 
 
