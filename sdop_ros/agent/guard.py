@@ -2,7 +2,9 @@
 
 import math
 
+from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Pose, norm, wrap_angle
+from sdop_ros.motion import Command
 from sdop_ros.scenario import AgentConfig
 
 _SETTLE_AFTER_JUMP = 1.0  # s
@@ -65,6 +67,10 @@ class Guard:
         """`blindness` says why the scan is unfit to use, if it is."""
         self._scan_time, self._blindness = now, blindness
 
+    def see_sent(self, now: float, command: Command) -> None:
+        """Take the command that was sent for this period, which is zero on a halt."""
+        self.see_command(norm(command.linear))
+
     def see_command(self, speed: float) -> None:
         fading = 1.0 - min(1.0, 1.0 / (self._config.protocol.rate * _COMMAND_MEMORY))
         self._commanded_speed = max(speed, self._commanded_speed * fading)
@@ -99,6 +105,9 @@ class Guard:
             return STALE_SCAN
         # A robot without a body may stand inside an object, and is blind until it leaves.
         return self._blindness if has_body else None
+
+    def diagnose(self) -> Diagnosis:
+        return Diagnosis((FRAME_MIXUP,) if self.far_from_start else ())
 
     def _is_jump(self, before: Pose, after: Pose, elapsed: float) -> bool:
         base, leap = self._config.base, self._limits.max_jump

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable
 
 from sdop_ros.agent.guard import STALE_SCAN, Guard
+from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Pose
 from sdop_ros.laser import Mount, PoseTrack, Scan, ScanFrontEnd, ScanHealth, Sweep
 from sdop_ros.scenario import AgentConfig
@@ -14,11 +15,20 @@ _MAX_WAITING_SCANS = 20
 
 
 class Inputs:
-    """Keeps `guard` informed, and hands each usable scan to `on_sweep` with its time of arrival."""
+    """Keeps `guard` informed, and hands each usable scan to `on_sweep` with its time of arrival.
+
+    `smooth` gives the pose by which scans are placed. It is told the time, the source's pose, and
+    whether that carries on from the one before. The guard judges the source's own poses.
+    """
 
     def __init__(
-        self, config: AgentConfig, guard: Guard, on_sweep: Callable[[float, Sweep], None]
+        self,
+        config: AgentConfig,
+        guard: Guard,
+        on_sweep: Callable[[float, Sweep], None],
+        smooth: Callable[[float, Pose, bool], Pose] | None = None,
     ) -> None:
+        self._smooth = smooth
         self._config = config
         self._guard = guard
         self._on_sweep = on_sweep
@@ -31,7 +41,10 @@ class Inputs:
     def see_pose(self, time: float, pose: Pose) -> None:
         if time < self._guard.pose_time:
             return
-        if self._guard.see_pose(time, pose):
+        carries_on = self._guard.see_pose(time, pose)
+        if self._smooth is not None and self._guard.pose is pose:
+            pose = self._smooth(time, pose, carries_on)
+        if carries_on:
             self._track.add(time, pose)
         else:
             self._track.clear()
@@ -49,6 +62,12 @@ class Inputs:
         else:
             self._waiting.append((now, scan))
             self._place_scans()
+
+    def diagnose(self) -> Diagnosis:
+        """The warnings and values of the guard, the scan's health and the front end."""
+        problem, own = self.scan_health.problem, self.front_end.own_returns
+        values = {"returns from its own body": str(own)} if own else {}
+        return self._guard.diagnose() + Diagnosis((problem,) if problem else (), values)
 
     def _place_scans(self) -> None:
         """A scan that outruns the pose waits for it, and counts as fresh only once it is placed."""
