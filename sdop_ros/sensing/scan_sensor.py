@@ -30,7 +30,7 @@ class ScanSensor(Sensor):
 
     def __init__(self, disc: Ball, margin: float) -> None:
         self._disc, self._margin = disc, margin
-        self._recent = ScanMerger(disc)
+        self._recent = ScanMerger()
         self._tracker: Tracker | None = None
         self._former: Tracker | None = None
         self._model: Model | None = None
@@ -40,7 +40,15 @@ class ScanSensor(Sensor):
         self._fits_since_bootstrap = 0
         self._asked: Array | None = None
         self._empty_scans = 0
-        self.seen = False
+        self.seen, self.gain = False, 1.0
+        self.pose_uncertainty = (0.0, 0.0)
+        """Standard deviations of the robot's position (m) and heading (rad) from the object."""
+
+    def move_search_area(self, center: Array) -> None:
+        """Search about another point. An object that has been found stays where it was seen."""
+        self._disc = Ball(center, self._disc.radius)
+        if self._model is None:
+            self._shape, self._region = self._disc, grow(self._disc, self._margin)
 
     def project(self, point: Array, t: float) -> Array:
         self._asked = point
@@ -48,8 +56,9 @@ class ScanSensor(Sensor):
 
     def observe(self, sweep: Sweep, others: Sequence[Ball]) -> None:
         target = self._tracker.memory.pivot if self._tracker else self._disc.center
-        view = self._recent.merge(sweep, target)
+        view = self._recent.merge(sweep, self._disc, target)
         if view is None:
+            self.gain = 0.0 if self._tracker else 1.0
             return
         segments = find_segments(view, self._disc, others)
         best = max(
@@ -66,6 +75,7 @@ class ScanSensor(Sensor):
             self._adopt(None)
         elif model := self._tracker.model:
             self._adopt(model)
+        self.gain = self._tracker.gain if self._tracker else 1.0
 
     def _has_clear_view(self, view: MergedScan) -> bool:
         """Whether nearly every beam toward the disc gets at least to its middle."""
@@ -118,7 +128,9 @@ class ScanSensor(Sensor):
             return None
         sights = np.array([replica.project(point) - point for replica in others])
         angles = np.arctan2(sights @ (-sight[1], sight[0]), sights @ sight)
-        return math.sqrt(float(np.mean(angles**2)))
+        position, heading = self.pose_uncertainty
+        of_pose = math.hypot(math.atan2(position, norm(sight)), heading)
+        return math.sqrt(float(np.mean(angles**2)) + of_pose**2)
 
     def diagnose(self) -> Diagnosis:
         warnings = {

@@ -71,11 +71,10 @@ class MergedScan:
 class ScanMerger:
     """Agreement over time removes passers-by and strays, and leaves a third of the noise."""
 
-    def __init__(self, disc: Ball) -> None:
-        self._disc = disc
+    def __init__(self) -> None:
         self._scans: deque[tuple[Array, Array]] = deque(maxlen=_SCANS)
 
-    def merge(self, sweep: Sweep, target: Array) -> MergedScan | None:
+    def merge(self, sweep: Sweep, disc: Ball, target: Array) -> MergedScan | None:
         """Add a scan, and look from its place. None if it has no spread of beams."""
         if len(sweep.ranges) < 3:
             return None
@@ -85,7 +84,7 @@ class ScanMerger:
             return None
         ahead = int((sweep.directions @ (target - sweep.origins[0])).argmax())
         origin = sweep.origins[ahead]
-        first, count = self._window(origin, float(bearings[ahead]), step)
+        first, count = self._window(disc, origin, float(bearings[ahead]), step)
         self._scans.append((origin, sweep.points()))
         nearby = _SAME_PLACE * max(norm(target - origin), _CLOSE)
         scans = [points for place, points in self._scans if norm(place - origin) <= nearby]
@@ -117,10 +116,10 @@ class ScanMerger:
             range_model=sweep.range_model,
         )
 
-    def _window(self, origin: Array, ahead: float, step: float) -> tuple[float, int]:
+    def _window(self, disc: Ball, origin: Array, ahead: float, step: float) -> tuple[float, int]:
         """The first bearing and the number of beams, in step with the beam at `ahead`."""
-        x, y = offset = self._disc.center - origin
-        reach = self._disc.radius + _SURROUND
+        x, y = offset = disc.center - origin
+        reach = disc.radius + _SURROUND
         if norm(offset) <= reach:
             count = round(math.tau / step)
             return ahead - step * (count // 2), count

@@ -42,6 +42,11 @@ class SurfaceMemory:
     def __len__(self) -> int:
         return len(self._keys)
 
+    @property
+    def weight(self) -> float:
+        """The sum of the inverse variances of the returns that it holds."""
+        return float(self._sums[:, 0].sum())
+
     def surface(self) -> SurfacePoints:
         weights = self._sums[:, 0]
         means = self._sums / weights[:, None]

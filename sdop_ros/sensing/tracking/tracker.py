@@ -48,6 +48,8 @@ class Tracker:
     def __init__(self, view: MergedScan, segment: Segment, disc: Ball) -> None:
         self.memory = SurfaceMemory(view.points(segment.beams).mean(axis=0), disc.radius)
         self.in_sight = True
+        self.gain = 1.0
+        """The latest scan's share in where the object is held to be."""
         self.is_wall = segment.is_wall
         self._score, self._width = segment.score, segment.width
         self._waiting: list[tuple[Array, SurfacePoints]] = []
@@ -79,6 +81,7 @@ class Tracker:
 
     def follow(self, view: MergedScan, segments: Sequence[Segment]) -> bool:
         """Learn from a view, and return whether the object may still be where it was."""
+        self.gain = 0.0
         found = associate(self._boundary.model, view, segments)
         self._moved_scans = self._moved_scans + 1 if found.moved else 0
         self.in_sight = bool(found.own) and not found.moved
@@ -124,6 +127,8 @@ class Tracker:
         if (model := self.model) and familiar.any() and found.unobstructed:
             self._changes.add(model.against(returns.only(familiar)).misfit)
         self._waiting.append((view.origin, returns))
+        weights = [float((1.0 / scan.variances).sum()) for _, scan in self._waiting]
+        self.gain = weights[-1] / (self.memory.weight + sum(weights))
         if not self._settled or len(self._waiting) >= _SCANS_PER_FIT:
             self.memory.keep(~found.refuted)
             self.memory.add(self._waiting)
