@@ -30,6 +30,16 @@ class RosSettings:
     stamped: bool | None
     """None matches the base's subscription."""
     pose_accuracy: float | None = None
+    scan_stamp: Literal["first_beam", "start", "end", "auto"] = "first_beam"
+    share_cmd_vel: bool = False
+    mount_from_tf: bool = False
+    """Whether the scenario leaves it to tf to say where the scanner is."""
+    fallback_topics: tuple[tuple[str, str], ...] = ()
+    """Each topic that only the profile named, with the plain name that is accepted as well."""
+
+    def names_of(self, topic: str) -> list[str]:
+        """The names under which a pose or scan topic may be found, the likeliest first."""
+        return [topic, *(plain for usual, plain in self.fallback_topics if usual == topic)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +50,7 @@ class SafetySettings:
     max_jump: float
     start_tolerance: float
     require_scan: bool
+    start_yaw_tolerance: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

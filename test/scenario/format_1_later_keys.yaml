@@ -3,10 +3,19 @@ robots:
   - name: r1
     start: [0, 0]
     region: {type: point, center: [1, 0]}
-    base: turtlebot3_burger
+    base:
+      profile: turtlebot3_burger
+      min_speed: 0.05
+      min_turn_rate: 0.1
+      mount: [0.02, 0.01, 1.5]
+      scanner_upside_down: true
+    safety:
+      start_yaw_tolerance: 0.4
     alignment: false
     ros:
       pose_accuracy: 0.05
+      scan_stamp: start
+      share_cmd_vel: true
     imperfections:
       placement_error: 0.02
       placement_yaw_error: 0.035

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from sdop_ros.geometry import Ball, ConvexSet
 from sdop_ros.motion import PROFILES, Base
@@ -13,20 +14,38 @@ from sdop_ros.scenario.schema.keys import ROBOT
 from sdop_ros.sensing import AngleSensing, ExactSensing, ScanSensing, Sensing
 
 _POSE_TOPICS = {"pose": "pose", "amcl": "amcl_pose"}
+_PLAIN_TOPICS = {"odom_topic": "odom", "scan_topic": "scan"}
+# What the drivers that come with each robot do.
+_PROFILE_DEFAULTS: dict[str, dict[str, Any]] = {
+    "turtlebot3_burger": {"scan_runs_backward": True},
+    "turtlebot3_waffle": {"scan_runs_backward": True},
+    # Its RPLIDAR's driver stamps the start of the sweep on Humble, and the end on Jazzy.
+    "turtlebot4": {"scan_runs_backward": True, "scan_stamp": "auto"},
+    "jackal": {"odom_topic": "platform/odom", "scan_topic": "sensors/lidar2d_0/scan"},
+}
 
 
 def read_base(robot: Node, dimension: int) -> Base:
-    node = robot["base"]
-    keys = node.plain() if isinstance(node.value, dict) else {"profile": node.value}
+    node, keys = robot["base"], _base_keys(robot)
     if not keys.keys() & {"profile", "type"}:
         node.fail("needs a `profile`, or a `type` of holonomic or diff_drive")
     base = replace(PROFILES[keys.pop("profile", "point")], **keys)
     if dimension != 2 and (base.type == "diff_drive" or not base.reverse):
         node.fail(f"drives on a floor, but the scenario is {dimension}-D. Use a holonomic base.")
-    if "mount" in robot["sensing"]:
-        x, y, yaw = robot["sensing"]["mount"]
-        base = replace(base, mount=(x.value, y.value, read_angle(yaw)))
+    for least, most in (("min_speed", "max_speed"), ("min_turn_rate", "max_turn_rate")):
+        if getattr(base, least) >= getattr(base, most):
+            node[least].fail(f"must be less than `{most}`, {getattr(base, most):g}")
+    # A robot's `sensing` is usually its own, and its `base` the whole fleet's.
+    for section in (node, robot["sensing"]):
+        if isinstance(section.value, dict) and "mount" in section:
+            x, y, yaw = section["mount"]
+            base = replace(base, mount=(x.value, y.value, read_angle(yaw)))
     return base
+
+
+def _base_keys(robot: Node) -> dict[str, Any]:
+    written = robot["base"].plain()
+    return written if isinstance(written, dict) else {"profile": written}
 
 
 def read_sensing(robot: Node, region: ConvexSet | None, dimension: int) -> Sensing:
@@ -47,12 +66,18 @@ def read_sensing(robot: Node, region: ConvexSet | None, dimension: int) -> Sensi
 
 
 def read_ros(robot: Node) -> RosSettings:
-    keys, base = robot["ros"].plain(), robot["base"].plain()
-    profile = base.get("profile", "") if isinstance(base, dict) else base
-    keys.setdefault("scan_runs_backward", profile.startswith("turtlebot3"))
+    written, base = robot["ros"].plain(), _base_keys(robot)
+    usual = _PROFILE_DEFAULTS.get(base.get("profile", ""), {})
+    keys = {**_PLAIN_TOPICS, "scan_runs_backward": False, **usual, **written}
     keys.setdefault("pose_topic", _POSE_TOPICS.get(keys["pose_source"], keys["odom_topic"]))
     keys["stamped"] = {"true": True, "false": False, "auto": None}[keys["stamped"]]
-    return RosSettings(**keys)
+    fallbacks = tuple(
+        (usual[key], plain)
+        for key, plain in _PLAIN_TOPICS.items()
+        if key in usual and usual[key] not in written.values() and key not in written
+    )
+    mount_is_given = base.keys() & {"mount", "scanner_upside_down"} or "mount" in robot["sensing"]
+    return RosSettings(**keys, mount_from_tf=not mount_is_given, fallback_topics=fallbacks)
 
 
 def read_scanner(robot: Node, dimension: int, *, needed: bool) -> ScannerModel | None:

@@ -2,11 +2,13 @@
 
 from sdop_ros.motion import PROFILES
 from sdop_ros.scenario.schema.parts import (
+    array,
     choice,
     either,
     flag,
     mapping,
     non_negative,
+    number,
     positive,
 )
 from sdop_ros.scenario.schema.value_types import (
@@ -27,6 +29,19 @@ BASE = either(
             "max_accel": positive("Metres per second squared."),
             "radius": non_negative("Of a circle about the centre of turning that holds the body."),
             "reverse": flag("Whether it may drive backward."),
+            "min_speed": non_negative("The base ignores a lower speed, in metres per second."),
+            "min_turn_rate": non_negative("It ignores a lower turn rate, in radians per second."),
+            "mount": array(
+                "The scanner's [x, y, yaw] on the base. By default it comes from tf, or else from "
+                "the profile.",
+                number("Metres or radians."),
+                minItems=3,
+                maxItems=3,
+            ),
+            "scanner_upside_down": flag(
+                "Whether the scanner's beams go clockwise, seen from above. If this or `mount` is "
+                "given, neither is taken from tf."
+            ),
         },
     ),
     default="point",
@@ -36,26 +51,49 @@ ROS = mapping(
     "How the agent talks to its robot. Topics are relative to the robot's namespace.",
     {
         "pose_source": choice(
-            "`odom`: Odometry in the fleet's frame. `odom_from_start`: Odometry that reads zero "
-            "at `start` and `yaw`. `pose`: PoseStamped. `amcl`: `amcl_pose` carried forward by "
-            "`odom`. `tf`: the transform from `frame` to `base_frame`.",
+            "`odom`: Odometry in the fleet's frame. `odom_from_start`: Odometry whose reading "
+            "when the fleet starts is taken as `start` and `yaw`. `pose`: PoseStamped or "
+            "PoseWithCovarianceStamped. `amcl`: `amcl_pose` carried forward by `odom`. `tf`: the "
+            "transform from `frame` to `base_frame`.",
             ["odom", "odom_from_start", "pose", "amcl", "tf"],
             default="odom",
         ),
-        "pose_topic": topic_name("By default `odom`, `pose` or `amcl_pose`, to suit the source."),
+        "pose_topic": topic_name(
+            "By default `odom_topic`, `pose` or `amcl_pose`, to suit the source."
+        ),
         "pose_accuracy": non_negative(
             "The standard deviation of the source's position, in metres. A robot keeps further "
             "from the others by it, and 0 means that the pose is exact. By default the "
             "localiser's covariance is used, and a PoseStamped is taken to be exact."
         ),
-        "odom_topic": topic_name("The odometry that carries `amcl` forward.", default="odom"),
-        "base_frame": frame_name("The robot's own frame, for `tf`.", default="base_link"),
-        "scan_topic": topic_name("The LaserScan.", default="scan"),
+        "odom_topic": topic_name(
+            "The Odometry, which also carries a localiser's fixes forward. By default `odom`, or "
+            "on a Jackal `platform/odom`."
+        ),
+        "base_frame": frame_name(
+            "The robot's own frame in tf. It is also found with the robot's name before it, as in "
+            "`r1/base_link`.",
+            default="base_link",
+        ),
+        "scan_topic": topic_name(
+            "The LaserScan. By default `scan`, or on a Jackal `sensors/lidar2d_0/scan`."
+        ),
         "scan_runs_backward": flag(
-            "Whether the first beam in a scan is its newest, as the LDS-01's and LDS-02's drivers "
-            "have it. True by default on the TurtleBot3 profiles."
+            "Whether the first beam in a scan is its newest, as the LDS and RPLIDAR drivers have "
+            "it. True by default on the TurtleBot profiles."
+        ),
+        "scan_stamp": choice(
+            "The moment that a scan's stamp gives: that of its first beam, or the start or the "
+            "end of the sweep. `auto` chooses start or end by how old the scans are on arrival. "
+            "By default `first_beam`, or on a TurtleBot 4 `auto`.",
+            ["first_beam", "start", "end", "auto"],
         ),
         "cmd_vel_topic": topic_name("The command.", default="cmd_vel"),
+        "share_cmd_vel": flag(
+            "While the fleet is not running, send a short burst of zeros and then leave the "
+            "command topic to others. An emergency stop goes on sending.",
+            default=False,
+        ),
         "stamped": choice(
             "Whether the command is a TwistStamped. `auto` matches the base's subscription.",
             ["auto", "true", "false"],
@@ -76,6 +114,10 @@ SAFETY = mapping(
             "Metres, or radians, that a pose may leap beyond what the base can drive.", default=0.3
         ),
         "start_tolerance": positive("Metres that the first pose may be from `start`.", default=0.5),
+        "start_yaw_tolerance": positive(
+            "Radians that the first heading may be from `yaw`. Without this key the limit is "
+            "0.8, and a robot whose `yaw` is 0 or left out only warns."
+        ),
         "require_scan": flag("Whether it needs a scan even without scan sensing.", default=False),
     },
     default={},
