@@ -2,10 +2,11 @@
 
 import math
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from sdop_ros.analysis.recording.recorder import Recorder
-from sdop_ros.analysis.result import Result
+from sdop_ros.analysis.result import Result, ScoredOn
 from sdop_ros.analysis.score import Metrics, Scorer
 from sdop_ros.scenario import Scenario
 from sdop_ros.sim import Snapshot
@@ -30,20 +31,25 @@ class Observer:
         self.scorer = Scorer(scenario)
         self._recorder = out and Recorder(out, scenario, overwrite=overwrite, rate=record_rate)
         self._saved_at = -math.inf
+        self._scored_on: ScoredOn | None = None
 
-    def add(self, snapshot: Snapshot) -> Metrics:
+    def add(self, snapshot: Snapshot, scored_on: ScoredOn = "true_poses") -> Metrics:
+        self._scored_on = scored_on
         metrics = self.scorer.score(snapshot)
         was_complete, self.complete = self.complete, self._settling_ends_it and self.scorer.settled
         if self._recorder:
             self._recorder.add(snapshot, metrics)
             if self.complete != was_complete or time.monotonic() - self._saved_at > _SAVE_EVERY:
                 # What stays on disk if this process is killed.
-                self._recorder.save(self.scorer.result(cut_short=not self.complete))
+                self._recorder.save(self.result(cut_short=not self.complete))
                 self._saved_at = time.monotonic()
         return metrics
 
+    def result(self, *, cut_short: bool = False) -> Result:
+        return replace(self.scorer.result(cut_short=cut_short), scored_on=self._scored_on)
+
     def finish(self, *, cut_short: bool) -> Result:
-        result = self.scorer.result(cut_short=cut_short)
+        result = self.result(cut_short=cut_short)
         if self._recorder:
             self._recorder.close(result)
         return result

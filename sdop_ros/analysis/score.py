@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 
 from sdop_ros.agent.status import Status
 from sdop_ros.analysis.optimum import OptimalSet, cost
-from sdop_ros.analysis.result import Result, RobotResult
+from sdop_ros.analysis.result import AlignmentResult, Result, RobotResult
 from sdop_ros.geometry import Array, norm
 from sdop_ros.motion import IN_PLACE, Place
 from sdop_ros.scenario import Scenario
@@ -49,13 +49,14 @@ class Scorer:
         optimum = self._optimal_set.nearest(mean) if self._optimal_set else mean
         metrics = Metrics(
             t=snapshot.t,
-            error=_farthest(estimates, optimum),
-            disagreement=_farthest(estimates, mean),
+            error=farthest(estimates, optimum),
+            disagreement=farthest(estimates, mean),
             cost=cost(self._optimal_set.regions, mean) if self._optimal_set else math.nan,
             clearance=self._clearance(snapshot.robots),
         )
         self._min_clearance = min(self._min_clearance, metrics.clearance)
-        if metrics.error > self._scenario.tolerance or not self._in_place(snapshot.robots, optimum):
+        agreed = metrics.error <= self._scenario.tolerance
+        if not agreed or not are_in_place(self._scenario, snapshot.robots, optimum):
             self.met_since = None
         elif self.met_since is None:
             self.met_since = snapshot.t
@@ -67,9 +68,7 @@ class Scorer:
         """Whether the fleet has stayed met for long enough, and over enough switches, to stop."""
         if self.met_since is None or self._last is None:
             return False
-        graph = self._scenario.graph
-        long_enough = max(_SETTLING_TIME, 2.0 * (graph.window or graph.dwell))
-        return self._last[0].t - self.met_since >= long_enough
+        return self._last[0].t - self.met_since >= settling_time(self._scenario)
 
     def result(self, *, cut_short: bool = False) -> Result:
         """The outcome so far. A run that was `cut_short` has not shown that it stays converged."""
@@ -82,6 +81,7 @@ class Scorer:
                 estimate=robot.estimate.tolist(),
                 place=robot.place.value,
                 hold=robot.hold,
+                alignment=robot.alignment and AlignmentResult.of(robot.alignment),
             )
             for robot in snapshot.robots
         }
@@ -99,21 +99,6 @@ class Scorer:
             cut_short=cut_short,
         )
 
-    def _in_place(self, robots: Sequence[Status], optimum: Array) -> bool:
-        """Whether all say that they are at their place, and their true positions bear them out."""
-        if len(robots) < len(self._scenario.robots) or any(r.place not in IN_PLACE for r in robots):
-            return False
-        tolerance = self._scenario.tolerance
-        free = [robot for robot in robots if robot.place is Place.PARKED]
-        if any(
-            norm(r.pose.position - optimum) > tolerance for r in free if r.name not in self._radii
-        ):
-            return False
-        bodies = [robot.pose.position for robot in free if robot.name in self._radii]
-        if not bodies or len(bodies) < len(self._radii):
-            return True
-        return norm(np.mean(bodies, axis=0) - optimum) <= tolerance
-
     def _clearance(self, robots: Sequence[Status]) -> float:
         bodies = [(r.pose.position, self._radii[r.name]) for r in robots if r.name in self._radii]
         gaps = [solid.distance(at) - radius for at, radius in bodies for solid in self._solids]
@@ -124,5 +109,25 @@ class Scorer:
         return min(gaps, default=math.inf)
 
 
-def _farthest(points: Array, center: Array) -> float:
+def settling_time(scenario: Scenario) -> float:
+    """How long a fleet must stay met: a while, and over enough switches of the graph."""
+    graph = scenario.graph
+    return max(_SETTLING_TIME, 2.0 * (graph.window or graph.dwell))
+
+
+def are_in_place(scenario: Scenario, robots: Sequence[Status], point: Array) -> bool:
+    """Whether all say that they are at their place round a point, and their poses bear them out."""
+    if len(robots) < len(scenario.robots) or any(r.place not in IN_PLACE for r in robots):
+        return False
+    tolerance, radii = scenario.tolerance, scenario.robots[0].config.radii
+    free = [robot for robot in robots if robot.place is Place.PARKED]
+    if any(norm(r.pose.position - point) > tolerance for r in free if r.name not in radii):
+        return False
+    bodies = [robot.pose.position for robot in free if robot.name in radii]
+    if not bodies or len(bodies) < len(radii):
+        return True
+    return norm(np.mean(bodies, axis=0) - point) <= tolerance
+
+
+def farthest(points: Array, center: Array) -> float:
     return math.sqrt(((points - center) ** 2).sum(axis=1).max())

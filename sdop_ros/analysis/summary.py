@@ -1,15 +1,24 @@
 """A run's outcome in words."""
 
+import math
 from collections.abc import Iterable
 
-from sdop_ros.analysis.result import Result
+from sdop_ros.analysis.result import AlignmentResult, Result, RobotResult
 from sdop_ros.motion import Place
 
 _MAX_ROBOTS_LISTED = 12
 
+SCORED_ON = {"true_poses": "true poses", "beliefs": "the robots' own beliefs", None: "unknown"}
+
 
 def format_point(point: Iterable[float]) -> str:
     return "(" + ", ".join(f"{round(value, 3) + 0.0:.3f}" for value in point) + ")"
+
+
+def format_alignment(alignment: AlignmentResult) -> str:
+    shift, turn = math.hypot(*alignment.shift), round(math.degrees(alignment.turn), 1) + 0.0
+    uncertainty = "unknown" if alignment.uncertainty is None else f"{alignment.uncertainty:.3f} m"
+    return f"pose corrected by {shift:.3f} m and {turn:.1f}°, uncertainty {uncertainty}"
 
 
 def verdict(result: Result) -> str:
@@ -32,9 +41,26 @@ def remarks(result: Result) -> list[str]:
         "Could not get through": [n for n, r in robots if r.place == Place.BLOCKED],
     }
     lines = [f"{title}: {', '.join(names)}." for title, names in groups.items() if names]
+    problems: dict[str, list[str]] = {}
+    for name, robot in robots:
+        if robot.alignment and robot.alignment.problem:
+            problems.setdefault(robot.alignment.problem.rstrip("."), []).append(name)
+    lines += [f"Frame alignment of {', '.join(names)}: {text}." for text, names in problems.items()]
+    if result.scored_on == "beliefs":
+        lines.append(
+            "No true poses were available, so the positions and clearances are those that the "
+            "robots believed."
+        )
     if result.min_clearance is not None and result.min_clearance <= 0.0:
         lines.insert(0, "A robot touched another robot or an object.")
     return lines
+
+
+def _robot_line(robot: RobotResult) -> str:
+    line = f"at {format_point(robot.position)}"
+    if robot.alignment:
+        line += f", {format_alignment(robot.alignment)}"
+    return f"{line}: {robot.hold}" if robot.hold else line
 
 
 def summarise(result: Result, tolerance: float) -> str:
@@ -46,11 +72,10 @@ def summarise(result: Result, tolerance: float) -> str:
         rows[label] = f"{result.error:.4f} m at t = {result.time:.1f} s (tolerance {tolerance:g} m)"
     if result.min_clearance is not None:
         rows["least clearance"] = f"{result.min_clearance:.3f} m"
+    if result.scored_on is not None:
+        rows["scored on"] = SCORED_ON[result.scored_on]
     listed = list(result.robots.items())[:_MAX_ROBOTS_LISTED]
-    table = [*rows.items()] + [
-        (name, f"at {format_point(robot.position)}" + (f": {robot.hold}" if robot.hold else ""))
-        for name, robot in listed
-    ]
+    table = [*rows.items(), *((name, _robot_line(robot)) for name, robot in listed)]
     width = max((len(label) for label, _ in table), default=0)
     lines = [verdict(result), *(f"  {label:<{width}}  {text}" for label, text in table)]
     if len(result.robots) > len(listed):

@@ -1,29 +1,33 @@
-"""`sdop_monitor`: scores the fleet, records it and draws it."""
+"""`sdop_monitor`: scores the fleet, records it, draws it and says when it has met."""
 
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import PoseArray
-from std_msgs.msg import String
+from rclpy.duration import Duration
+from std_msgs.msg import Bool, String
 
+from sdop_ros.agent.status import Status
 from sdop_ros.analysis.observer import Observer
 from sdop_ros.analysis.progress import Progress
-from sdop_ros.analysis.result import Result
+from sdop_ros.analysis.result import Result, ScoredOn
 from sdop_ros.analysis.score import Metrics
 from sdop_ros.analysis.summary import summarise
-from sdop_ros.geometry import Pose
 from sdop_ros.nodes.clocks import OwnClock
 from sdop_ros.nodes.interface import conversions, qos, topics
 from sdop_ros.nodes.interface.fleet_view import FleetView
-from sdop_ros.nodes.interface.json_messages import GraphMessage, Report
+from sdop_ros.nodes.interface.json_messages import FleetState, GraphMessage, Report
 from sdop_ros.nodes.process import FleetNode, run
 from sdop_ros.nodes.robot.timed_agent import REPORT_RATE
 from sdop_ros.nodes.station.live_view import LiveView
+from sdop_ros.nodes.station.meeting_check import MeetingCheck
+from sdop_ros.nodes.station.truth_topics import TruthTopics
 from sdop_ros.sim import Snapshot, Ticks
 from sdop_ros.sim.ticks import RECORD_RATE
 
 _REPORT_TIMEOUT = 3.0  # s
+_MET_PATIENCE = Duration(seconds=0.5)
 _LOG_EVERY = 5.0  # s of wall time
 
 
@@ -48,7 +52,12 @@ class Monitor(FleetNode):
         self._ticks = Ticks(scenario.protocol.rate)
         self._fleet = FleetView()
         self._reports: dict[str, tuple[float, Report]] = {}
-        self._truth: PoseArray | None = None
+        self._truth = TruthTopics(self, self._own_clock, self._keep_step, lockstep=self._lockstep)
+        self._meeting = MeetingCheck(scenario)
+        self._run = ""
+        self._met = False
+        self._met_topic = self.create_publisher(Bool, topics.MET, qos.LATCHED)
+        self._met_topic.publish(Bool(data=False))
         self._scored_t = self._scored_stamp = -1.0
         self._result: Result | None = None
         self._progress = Progress(scenario.duration)
@@ -58,7 +67,6 @@ class Monitor(FleetNode):
         backlog = qos.best_effort(4 * len(scenario.robots))
         self.create_subscription(String, topics.REPORTS, self._on_report, backlog)
         self.create_subscription(String, topics.GRAPH, self._on_graph, qos.LATCHED)
-        self.create_subscription(PoseArray, topics.TRUTH, self._on_truth, qos.best_effort())
         if self._lockstep:
             self._scored = self.create_publisher(Time, topics.SCORED, qos.NEWEST)
         else:
@@ -66,6 +74,7 @@ class Monitor(FleetNode):
 
     def close(self, reason: str) -> None:
         self._finish(cut_short=not self._observer.complete)
+        self._met_topic.wait_for_all_acked(_MET_PATIENCE)
 
     def _on_report(self, message: String) -> None:
         report = Report.from_json(message.data, self.scenario.dimension)
@@ -78,60 +87,55 @@ class Monitor(FleetNode):
             self._fleet.hear(graph.stamp if self._lockstep else self._own_clock.now(), graph)
             self._keep_step()
 
-    def _on_truth(self, message: PoseArray) -> None:
-        if len(message.poses) == len(self.scenario.robots):
-            self._truth = message
-            self._keep_step()
-
     def _on_timer(self) -> None:
         now = self._own_clock.now()
         heard = {name: r for name, (at, r) in self._reports.items() if now - at < _REPORT_TIMEOUT}
-        self._observe(self._fleet.state(now).t, heard)
+        self._observe(self._fleet.state(now), heard)
 
     def _keep_step(self) -> None:
         """In lockstep, score a tick once all of it has come, and then let the simulator go on."""
-        if not self._lockstep or self._truth is None or self._fleet.message is None:
+        if not self._lockstep or self._truth.stamp is None or self._fleet.message is None:
             return
-        stamp = conversions.seconds(self._truth.header.stamp)
+        stamp = self._truth.stamp
         reports = {name: r for name, (_, r) in self._reports.items() if r.stamp == stamp}
         links_are_current = self._ticks.at(stamp) < self._ticks.at(self._fleet.message.until)
         if links_are_current and len(reports) == len(self.scenario.robots):
             if stamp != self._scored_stamp:
                 self._scored_stamp = stamp
-                self._observe(round(self._fleet.state(stamp).t, 6), reports)
-            self._scored.publish(self._truth.header.stamp)
+                fleet = self._fleet.state(stamp)
+                self._observe(replace(fleet, t=round(fleet.t, 6)), reports)
+            self._scored.publish(conversions.to_stamp(stamp))
 
-    def _observe(self, t: float, reports: dict[str, Report]) -> None:
-        true_poses = self._true_poses()
-        statuses = [
-            status._replace(pose=true_poses.get(name, status.pose))
-            for name in self.scenario.names
-            if name in reports and (status := reports[name].status) is not None
-        ]
+    def _observe(self, fleet: FleetState, reports: dict[str, Report]) -> None:
+        t, names = fleet.t, self.scenario.names
+        beliefs = [s for name in names if name in reports and (s := reports[name].status)]
+        truths = [self._truth.true_status(s, reports[s.name].stamp) for s in beliefs]
+        statuses = [truth or belief for truth, belief in zip(truths, beliefs, strict=True)]
         snapshot = Snapshot(t, statuses, self._fleet.links)
-        started = self._fleet.message is not None and self._fleet.message.fleet.run
-        if started and self._result is None and t > self._scored_t:
+        if fleet.run and self._result is None and t > self._scored_t:
             self._scored_t = t
             if statuses:
-                self._score(snapshot)
+                self._score(snapshot, "true_poses" if all(truths) else "beliefs")
             if t >= self.scenario.duration or (self._observer.complete and self._exit_on_finish):
                 self._finish(cut_short=False)
+        self._announce_meeting(fleet, beliefs)
         if self._view.is_due():
             self._view.draw(snapshot, self._observer.scorer.result().optimum)
 
-    def _true_poses(self) -> dict[str, Pose]:
-        """The built-in simulator's, if it runs. Elsewhere the robots' own are all there is."""
-        poses = self._truth.poses if self._truth else ()
-        return {
-            name: conversions.from_pose(pose.position, pose.orientation, self.scenario.dimension)
-            for name, pose in zip(self.scenario.names, poses, strict=False)
-        }
+    def _announce_meeting(self, fleet: FleetState, beliefs: list[Status]) -> None:
+        if fleet.run != self._run:
+            self._run, self._meeting = fleet.run, MeetingCheck(self.scenario)
+        # A monitor that is about to end on a converged run cannot wait for anything more.
+        met = self.exit_status == 0 or (bool(fleet.run) and self._meeting.has_met(fleet.t, beliefs))
+        if met != self._met:
+            self._met = met
+            self._met_topic.publish(Bool(data=met))
 
-    def _score(self, snapshot: Snapshot) -> None:
+    def _score(self, snapshot: Snapshot, scored_on: ScoredOn) -> None:
         was_complete = self._observer.complete
-        self._show_progress(self._observer.add(snapshot))
+        self._show_progress(self._observer.add(snapshot, scored_on))
         if self._observer.complete and not was_complete and not self._exit_on_finish:
-            self._log_outcome(self._observer.scorer.result())
+            self._log_outcome(self._observer.result())
 
     def _show_progress(self, metrics: Metrics) -> None:
         self._progress.show(metrics)

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 
 from sdop_ros.analysis.report.moments import links_switch
 from sdop_ros.analysis.run import Run
-from sdop_ros.analysis.summary import format_point, remarks
+from sdop_ros.analysis.summary import SCORED_ON, format_alignment, format_point, remarks
 from sdop_ros.scenario import Scenario
 from sdop_ros.scenario.stand_in import has_stand_ins
 
 _MAX_AXES = 4
+_MAX_CORRECTIONS_LISTED = 30
 _SENSING = {"exact": "exact", "angle": "off by an angle", "scan": "laser scanner"}
 
 
@@ -29,6 +30,7 @@ def outcome(run: Run) -> dict[str, str]:
         facts["Optimum"] = short_point(result.optimum)
     if result.min_clearance is not None:
         facts["Least clearance"] = f"{result.min_clearance:.3f} m"
+    facts["Scored on"] = SCORED_ON[result.scored_on]
     return facts
 
 
@@ -44,6 +46,7 @@ def set_up(run: Run) -> dict[str, str]:
         "Protocol": f"{scenario.protocol.type} at {scenario.protocol.rate:g} Hz",
         "Links": _links(scenario),
         "Messages": f"{100 * first.loss:g}% lost, {first.delay:g} s late",
+        "Frame alignment": _corrections(run),
         "Ran for": f"{run.result.time:,.1f} s of {scenario.duration:,g} s",
         "Seed": str(scenario.seed),
     }
@@ -67,6 +70,14 @@ def notes(run: Run) -> list[str]:
     if scenario.dimension > 2:
         lines.append("Flat maps show x and y only, so shapes that overlap there may not touch.")
     return lines
+
+
+def _corrections(run: Run) -> str:
+    robots = run.result.robots.items()
+    lines = [f"{name}: {format_alignment(r.alignment)}" for name, r in robots if r.alignment]
+    if len(lines) > _MAX_CORRECTIONS_LISTED:
+        lines[_MAX_CORRECTIONS_LISTED:] = ["result.json has the others"]
+    return "; ".join(lines) or "none"
 
 
 def _links(scenario: Scenario) -> str:

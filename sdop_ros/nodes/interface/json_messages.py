@@ -7,6 +7,7 @@ from enum import Enum
 from typing import Any
 
 from sdop_ros.agent.status import Status
+from sdop_ros.alignment import AlignmentStatus
 from sdop_ros.geometry import Array, Pose, vector
 from sdop_ros.motion import Place
 from sdop_ros.network import Links
@@ -112,6 +113,7 @@ class Report:
                 "place": status.place,
                 "seen": status.seen,
                 "hold": status.hold,
+                "alignment": status.alignment and _write_alignment(status.alignment),
             }
         return _dump(fields)
 
@@ -141,6 +143,32 @@ def _read_status(robot: str, fields: dict[str, Any], dimension: int) -> Status:
         place=Place(fields["place"]),
         seen=bool(fields["seen"]),
         hold=_reason(fields["hold"]),
+        alignment=_read_alignment(fields.get("alignment"), dimension),
+    )
+
+
+def _write_alignment(alignment: AlignmentStatus) -> dict[str, Any]:
+    uncertainty = float(alignment.uncertainty)
+    return {
+        "shift": alignment.shift.tolist(),
+        "turn": float(alignment.turn),
+        # JSON has no infinity.
+        "uncertainty": uncertainty if math.isfinite(uncertainty) else None,
+        "aligned_with": int(alignment.aligned_with),
+        "problem": alignment.problem,
+    }
+
+
+def _read_alignment(fields: dict[str, Any] | None, dimension: int) -> AlignmentStatus | None:
+    if fields is None:
+        return None
+    uncertainty = fields["uncertainty"]
+    return AlignmentStatus(
+        shift=_point(fields["shift"], dimension),
+        turn=_finite(fields["turn"]),
+        uncertainty=math.inf if uncertainty is None else _finite(uncertainty),
+        aligned_with=int(fields["aligned_with"]),
+        problem=_reason(fields["problem"]),
     )
 
 

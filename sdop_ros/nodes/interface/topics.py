@@ -2,19 +2,22 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from importlib.util import find_spec
 
 from sdop_ros.errors import InputError
-from sdop_ros.scenario import RosSettings, Scenario
+from sdop_ros.scenario import Robot, RosSettings, Scenario
 
 CLOCK = "/clock"
 DIAGNOSTICS = "/diagnostics"
 ESTOP = "/sdop/estop"
 GRAPH = "/sdop/graph"
 MARKERS = "/sdop/markers"
+MET = "/sdop/met"
 REPORTS = "/sdop/reports"
 SCORED = "/sdop/scored"
 START = "/sdop/start"
 STOP = "/sdop/stop"
+TF = "/tf"
 TRUTH = "/sdop/truth"
 
 # In each robot's namespace.
@@ -24,6 +27,7 @@ ESTIMATE = "sdop/pose"
 HEARTBEAT = "sdop/heartbeat"
 PROJECTION = "sdop/projection"
 RECORDS = "sdop/records"
+TRUE_ODOMETRY = "sdop/truth"
 
 COMMAND_TYPES = {False: "geometry_msgs/msg/Twist", True: "geometry_msgs/msg/TwistStamped"}
 """By whether the command is stamped."""
@@ -72,3 +76,24 @@ def in_simulation(ros: RosSettings) -> RosSettings:
         scan_topic=ros.scan_topic.lstrip("/"),
         cmd_vel_topic=ros.cmd_vel_topic.lstrip("/"),
     )
+
+
+def in_built_in_simulation(robot: Robot, *, lockstep: bool) -> RosSettings:
+    """A robot whose pose has errors keeps its own pose source, so that this is rehearsed too."""
+    own, faults = robot.config.ros, robot.imperfections
+    plain = in_simulation(own)
+    if not faults.has_odometry_errors and not faults.has_localiser:
+        return plain
+    if own.pose_source != "tf":
+        return replace(
+            plain,
+            pose_source=own.pose_source,
+            pose_topic=own.pose_topic.lstrip("/"),
+            odom_topic=own.odom_topic.lstrip("/"),
+        )
+    # An agent polls tf by a timer, which cannot keep in step.
+    if lockstep or find_spec("tf2_ros") is None:
+        return plain
+    # The whole fleet shares /tf, so each robot's frames need names of their own.
+    base_frame = f"{robot.name}/{own.base_frame.removeprefix(f'{robot.name}/')}"
+    return replace(plain, pose_source="tf", base_frame=base_frame)
