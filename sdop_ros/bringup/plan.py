@@ -4,11 +4,12 @@ import json
 import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeAlias
 
 from sdop_ros.analysis.recording.recorder import claim_folder
+from sdop_ros.bringup.simulated_scenario import Interfaces, agent_scenario, temporary_file
 from sdop_ros.errors import InputError
 from sdop_ros.nodes.interface import topics
 from sdop_ros.scenario import Scenario, find_scenario, load_scenario
@@ -74,15 +75,34 @@ class FleetPlan:
         lockstep = speed > 1.0
         pace = {"lockstep": True} if lockstep else {"use_sim_time": True}
         limit = 0.0 if math.isinf(speed) else speed
+        interfaces = {
+            robot.name: topics.in_built_in_simulation(robot, lockstep=lockstep)
+            for robot in self.scenario.robots
+        }
         return [
             self._process("sdop_simulator", {"speed": limit, "lockstep": lockstep}),
-            *self._simulated_fleet(recording, pace, ["sdop_agent"], agents_per_process),
+            self._monitor(recording, pace),
+            *self._simulated_fleet(interfaces, pace, ["sdop_agent"], agents_per_process),
         ]
 
-    def outside_simulation(self, recording: Recording) -> list[Process]:
-        """The fleet for a simulator that someone else starts, such as Gazebo."""
-        executables = ["sdop_agent", "sdop_watchdog"]
-        return self._simulated_fleet(recording, {"use_sim_time": True}, executables, None)
+    def outside_simulation(
+        self, recording: Recording, interfaces: Interfaces | None = None
+    ) -> list[Process]:
+        """The fleet for a simulator that someone else starts, such as Gazebo.
+
+        `interfaces` is what the simulator offers each robot. Where that is odometry in the
+        fleet's frame, it is taken to be the true pose, and the monitor reads it too.
+        """
+        interfaces, pace = interfaces or {}, {"use_sim_time": True}
+        truths = {
+            topics.of_robot(name, topics.TRUE_ODOMETRY): topics.of_robot(name, ros.pose_topic)
+            for name, ros in interfaces.items()
+            if ros.pose_source == "odom"
+        }
+        return [
+            replace(self._monitor(recording, pace), remappings=truths),
+            *self._simulated_fleet(interfaces, pace, ["sdop_agent", "sdop_watchdog"], None),
+        ]
 
     def robot(self, name: str, *, use_sim_time: bool, namespaced_tf: bool) -> list[Process]:
         """What runs on one physical robot."""
@@ -106,20 +126,23 @@ class FleetPlan:
         return [manager, self._monitor(recording, pace)]
 
     def _simulated_fleet(
-        self, recording: Recording, pace: Parameters, executables: list[str], group_size: int | None
+        self, interfaces: Interfaces, pace: Parameters, executables: list[str], size: int | None
     ) -> list[Process]:
+        path, rewritten = self.path, agent_scenario(self.path, self.scenario, interfaces)
+        if rewritten is not None and rewritten != self.scenario.source:
+            path = temporary_file(path.name, rewritten)
+        shared = {"scenario": str(path), **pace}
         start = {"autostart": True, "patience": _PATIENCE_IN_SIMULATION}
         return [
-            self._process("sdop_graph_manager", {**pace, **start}),
-            self._monitor(recording, pace),
+            self._process("sdop_graph_manager", {**shared, **start}),
             *(
                 self._process(
                     executable,
-                    {**pace, "robot": ",".join(group), "simulated": True},
+                    {**shared, "robot": ",".join(group), "simulated": rewritten is None},
                     namespace=group[0] if len(group) == 1 else None,
                 )
                 for executable in executables
-                for group in _groups(self.scenario.names, group_size)
+                for group in _groups(self.scenario.names, size)
             ),
         ]
 

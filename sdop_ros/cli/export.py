@@ -3,12 +3,14 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from sdop_ros.bringup.gazebo.folder import BRIDGE, export
+from sdop_ros.bringup.gazebo import odometry
+from sdop_ros.bringup.gazebo.folder import AGENTS, BRIDGE, export
 from sdop_ros.bringup.gazebo.limits import caveats
 from sdop_ros.bringup.gazebo.releases import HARMONIC, RELEASES, installed_release
 from sdop_ros.bringup.gazebo.world import RENDER_ENGINES, WORLD
+from sdop_ros.bringup.simulated_scenario import agent_scenario
 from sdop_ros.cli import _common as common
-from sdop_ros.scenario import load_scenario
+from sdop_ros.scenario import find_scenario, load_scenario
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -27,13 +29,31 @@ def configure(parser: ArgumentParser) -> None:
         default=RENDER_ENGINES[0],
         help="what draws the scans (default %(default)s)",
     )
+    parser.add_argument(
+        "--odometry", choices=odometry.CHOICES, default=odometry.AUTO, help=odometry.HELP
+    )
 
 
 def run(arguments: Namespace) -> int:
     scenario, folder = load_scenario(arguments.scenario), arguments.out
     release = RELEASES.get(arguments.gazebo) or installed_release() or HARMONIC
-    engine = arguments.render_engine
-    export(scenario, release, folder, render_engine=engine, overwrite=arguments.overwrite)
-    common.warn([*scenario.warnings, *caveats(scenario, release)])
+    choice = arguments.odometry
+    interfaces = odometry.interfaces(scenario, choice)
+    agents = agent_scenario(find_scenario(arguments.scenario), scenario, interfaces)
+    export(
+        scenario,
+        release,
+        folder,
+        render_engine=arguments.render_engine,
+        overwrite=arguments.overwrite,
+        odometry=choice,
+        agents=agents,
+    )
+    common.warn([*scenario.warnings, *caveats(scenario, release, choice)])
     print(f"Wrote {folder / WORLD} and {folder / BRIDGE} for Gazebo {release.name.title()}")
+    if agents is not None:
+        print(
+            "This world gives wheel odometry, which reads zero at each robot's start. Start the "
+            f"nodes with scenario:={folder / AGENTS}, and without simulated:=true."
+        )
     return 0

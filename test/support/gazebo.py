@@ -1,11 +1,14 @@
 """What the Gazebo tests share."""
 
 import os
+import subprocess
+from contextlib import contextmanager
 from xml.etree import ElementTree
 
 import pytest
 
-from sdop_ros.bringup.gazebo.releases import HARMONIC
+from sdop_ros.bringup.gazebo.folder import export
+from sdop_ros.bringup.gazebo.releases import HARMONIC, installed_release
 from sdop_ros.bringup.gazebo.world import WORLD, world_files
 from sdop_ros.scenario import build_scenario
 from support.fleets import ball
@@ -62,10 +65,37 @@ def menagerie():
     return build_scenario({"defaults": defaults, "robots": robots, "obstacles": obstacles})
 
 
-def world_of(scenario, release=HARMONIC):
-    files = world_files(scenario, release, render_engine="ogre2", speed=1.0)
+def world_of(scenario, release=HARMONIC, odometry="auto"):
+    files = world_files(scenario, release, render_engine="ogre2", speed=1.0, odometry=odometry)
     return ElementTree.fromstring(files[WORLD]).find("world")
 
 
 def numbers(element, path):
     return [float(word) for word in element.findtext(path).split()]
+
+
+@contextmanager
+def running_gazebo(scenario, folder):
+    """An exported world and its bridge, without agents, in a lab of their own."""
+    from ament_index_python.packages import get_package_prefix
+
+    from support.lab import open_lab
+
+    release = installed_release()
+    export(scenario, release, folder / "written", render_engine="ogre")
+    moved = (folder / "written").rename(folder / "moved to a café")
+    bridge = f"{get_package_prefix('ros_gz_bridge')}/lib/ros_gz_bridge/parameter_bridge"
+    commands = [
+        [*release.command, "-s", "-r", moved / "world.sdf"],
+        [bridge, "--ros-args", "-p", f"config_file:={moved / 'bridge.yaml'}"],
+    ]
+    private = {"IP": "127.0.0.1", "PARTITION": f"sdop-test-{os.getpid()}"}
+    with open_lab(folder) as lab:
+        own = {f"{p}_{name}": value for p in ("GZ", "IGN") for name, value in private.items()}
+        processes = [subprocess.Popen(command, env=lab.environment | own) for command in commands]
+        try:
+            yield lab
+        finally:
+            for process in processes:
+                process.terminate()
+                process.wait()

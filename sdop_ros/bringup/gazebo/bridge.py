@@ -2,15 +2,16 @@
 
 import yaml
 
+from sdop_ros.bringup.gazebo.odometry import AUTO, uses_wheel_odometry
 from sdop_ros.bringup.gazebo.releases import Release
 from sdop_ros.nodes.interface import topics
 from sdop_ros.scenario import Scenario
 
 # On Gazebo's side, under each robot's name, whatever the scenario calls them in ROS.
-COMMAND, ODOMETRY, SCAN = "cmd_vel", "odom", "scan"
+COMMAND, ODOMETRY, SCAN, TRUTH = "cmd_vel", "odom", "scan", "truth"
 
 
-def bridge_file(scenario: Scenario, release: Release) -> str:
+def bridge_file(scenario: Scenario, release: Release, odometry: str = AUTO) -> str:
     def entry(ros_topic: str, ros_type: str, gazebo_topic: str, message: str) -> dict[str, str]:
         return {
             "ros_topic_name": ros_topic,
@@ -30,6 +31,8 @@ def bridge_file(scenario: Scenario, release: Release) -> str:
         ]
         if robot.scanner is not None:
             own.append((ros.scan_topic, "sensor_msgs/msg/LaserScan", SCAN, "LaserScan"))
+        if uses_wheel_odometry(robot, odometry):
+            own.append((topics.TRUE_ODOMETRY, "nav_msgs/msg/Odometry", TRUTH, "Odometry"))
         for ros_topic, ros_type, gazebo_topic, message in own:
             ros_name = topics.of_robot(robot.name, ros_topic)
             gazebo_name = topics.of_robot(robot.name, gazebo_topic)

@@ -1,10 +1,11 @@
-"""A robot's links and joints, from primitives. At the scanners' height a body is its circle."""
+"""A robot's links and joints, from primitives. Scanners see its circle, or only its turret."""
 
 import math
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from sdop_ros.bringup.gazebo import sdf
-from sdop_ros.bringup.gazebo.heights import Heights
+from sdop_ros.bringup.gazebo.heights import DECK, Heights
 from sdop_ros.motion import Base
 
 WHEEL_JOINTS = {"left_joint": 1.0, "right_joint": -1.0}
@@ -29,6 +30,14 @@ _SLIT = 0.04
 _WEIGHT_BEHIND_AXLE, _FRONT_CASTER_LIFT = 0.15, 0.002
 
 
+class Outline(NamedTuple):
+    """How a body looks."""
+
+    heights: Heights
+    colour: sdf.Colour
+    turret_radius: float | None
+
+
 def has_wheels(base: Base) -> bool:
     return base.type == "diff_drive" and base.has_body
 
@@ -41,13 +50,12 @@ def wheel_separation(base: Base) -> float:
     return min(base.wheel_separation or math.inf, 2.0 * _AXLE_REACH * base.radius)
 
 
-def wheeled(
-    base: Base, heights: Heights, colour: sdf.Colour, sensors: list[Element]
-) -> list[Element]:
+def wheeled(base: Base, outline: Outline, sensors: list[Element], veer: float) -> list[Element]:
+    """On unequal wheels, which steer it `veer` radians to the right for each metre."""
     radius, axle_height = base.radius, wheel_radius(base)
     reach, lift = _AXLE_REACH * radius, _FRONT_CASTER_LIFT * radius
     parts = [
-        *_body(radius, axle_height, heights, colour),
+        *_body(base, axle_height, outline),
         _skid("rear_caster", axle_height, SOLID, x=-reach),
         _skid("front_caster", axle_height, SOLID, x=reach, lift=lift),
         *sensors,
@@ -55,20 +63,18 @@ def wheeled(
     centre_of_mass = sdf.pose(x=-_WEIGHT_BEHIND_AXLE * radius, z=axle_height)
     return [
         _link("base", parts, _inertial(_MASS, radius, centre_of_mass)),
-        *(part for joint in WHEEL_JOINTS for part in _wheel(joint, base)),
+        *(part for joint in WHEEL_JOINTS for part in _wheel(joint, base, veer)),
     ]
 
 
-def sliding(
-    base: Base, heights: Heights, colour: sdf.Colour, sensors: list[Element]
-) -> list[Element]:
+def sliding(base: Base, outline: Outline, sensors: list[Element]) -> list[Element]:
     """A holonomic body, on three feet without friction."""
     foot, reach = wheel_radius(base), _AXLE_REACH * base.radius
     feet = [
         _skid(f"foot_{index}", foot, SOLID, x=reach * math.cos(angle), y=reach * math.sin(angle))
         for index, angle in enumerate((0.0, math.tau / 3.0, -math.tau / 3.0))
     ]
-    parts = [*_body(base.radius, foot, heights, colour), *feet, *sensors]
+    parts = [*_body(base, foot, outline), *feet, *sensors]
     return [_link("base", parts, _inertial(_MASS, base.radius, sdf.pose(z=foot)))]
 
 
@@ -85,35 +91,42 @@ def gliding(mask: int | None, colour: sdf.Colour, sensors: list[Element]) -> lis
     return [_link("base", [marker, *foot, *sensors], _inertial(_MASS, _MARKER_RADIUS, middle))]
 
 
-def _body(radius: float, underside: float, heights: Heights, colour: sdf.Colour) -> list[Element]:
-    def drum(bottom: float, top: float) -> dict[str, sdf.Value]:
-        middle = sdf.pose(z=(bottom + top) / 2.0)
-        return {"geometry": sdf.cylinder(radius, top - bottom), "pose": middle}
+def _body(base: Base, underside: float, outline: Outline) -> list[Element]:
+    def drum(bottom: float, top: float, circle: tuple[float, ...]) -> dict[str, sdf.Value]:
+        x, y, size = circle
+        middle = sdf.pose(x, y, (bottom + top) / 2.0)
+        return {"geometry": sdf.cylinder(size, top - bottom), "pose": middle}
 
-    spans = {"body": (underside, heights.top)}
-    if heights.scan is not None:
+    radius, (heights, colour, turret_radius) = base.radius, outline
+    whole = (0.0, 0.0, radius)
+    drums, name, bottom, deck, scanned = {}, "body", underside, heights.top, whole
+    if turret_radius is not None:
+        drums["body"] = drum(underside, DECK, whole)
+        name, bottom, deck, scanned = "turret", DECK, DECK, (*base.mount[:2], turret_radius)
+    if heights.scan is None:
+        drums[name] = drum(bottom, heights.top, scanned)
+    else:
         half = max(_SLIT * radius, _MIN_SLIT) / 2.0
-        spans = {
-            "body": (underside, heights.scan - half),
-            "lid": (heights.scan + half, heights.top),
-        }
+        drums[name] = drum(bottom, heights.scan - half, scanned)
+        drums["lid"] = drum(heights.scan + half, heights.top, scanned)
     stripe: sdf.Value = {"box": {"size": (0.8 * radius, 0.2 * radius, 0.01)}}
     return [
-        *(sdf.visual(name, colour, **drum(*span)) for name, span in spans.items()),
-        sdf.visual("heading", _DARK, geometry=stripe, pose=sdf.pose(x=radius / 2.0, z=heights.top)),
-        sdf.collision("body", **drum(underside, heights.top), surface=surface(SOLID)),
+        *(sdf.visual(name, colour, **shape) for name, shape in drums.items()),
+        sdf.visual("heading", _DARK, geometry=stripe, pose=sdf.pose(x=radius / 2.0, z=deck)),
+        sdf.collision("body", **drum(underside, heights.top, whole), surface=surface(SOLID)),
     ]
 
 
-def _wheel(joint: str, base: Base) -> list[Element]:
+def _wheel(joint: str, base: Base, veer: float) -> list[Element]:
     """A ball touches the ground at one point, so the wheels' separation is exact."""
-    name, radius = joint.replace("joint", "wheel"), wheel_radius(base)
+    name, y = joint.replace("joint", "wheel"), WHEEL_JOINTS[joint] * wheel_separation(base) / 2.0
+    radius = wheel_radius(base) * (1.0 + veer * y)
     ball: sdf.Value = {"sphere": {"radius": radius}}
     parts = [
         sdf.visual("tyre", _DARK, geometry=ball),
         sdf.collision("tyre", geometry=ball, surface=surface(SOLID, friction=_GRIP)),
     ]
-    hub = sdf.pose(y=WHEEL_JOINTS[joint] * wheel_separation(base) / 2.0, z=radius)
+    hub = sdf.pose(y=y, z=radius)
     return [
         _link(name, parts, _inertial(_WHEEL_MASS, radius, sdf.pose()), pose=hub),
         sdf.element(

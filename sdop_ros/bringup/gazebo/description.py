@@ -23,6 +23,7 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
 from sdop_ros.bringup import launch_actions as actions
+from sdop_ros.bringup.gazebo import odometry
 from sdop_ros.bringup.gazebo.folder import BRIDGE, export
 from sdop_ros.bringup.gazebo.limits import caveats, require_representable
 from sdop_ros.bringup.gazebo.releases import ROS_GZ_LAUNCH_FILE, Release, installed_release
@@ -36,6 +37,7 @@ _OWN: Declarations = {
     "headless": ("false", "Run without Gazebo's window."),
     "render_engine": (RENDER_ENGINES[0], "ogre2, or ogre for older and virtual graphics."),
     "speed": ("1", "Times real time, at most. Lower it if the nodes cannot keep up."),
+    "odometry": (odometry.AUTO, f"{odometry.HELP.capitalize()}."),
     # Launch reads this itself. Its own 5 s could kill Gazebo's command while that is still ending
     # the window and the server, which would then run on.
     "sigterm_timeout": ("20", "Seconds that each process has to end before it is forced to."),
@@ -51,20 +53,22 @@ def gazebo() -> LaunchDescription:
 def _make_actions(arguments: Arguments) -> list[Any]:
     fleet = FleetPlan(arguments["scenario"])
     require_representable(fleet.scenario)
+    choice = arguments["odometry"]
+    interfaces = odometry.interfaces(fleet.scenario, choice)
     release, options = _require_gazebo(), _options(arguments, fleet.scenario)
     folder = Path(tempfile.mkdtemp(prefix="sdop-gazebo-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     engine, speed = arguments["render_engine"], _speed(arguments)
-    export(fleet.scenario, release, folder, render_engine=engine, speed=speed)
+    export(fleet.scenario, release, folder, render_engine=engine, speed=speed, odometry=choice)
     return [
         *actions.keep_local(arguments),
         *_keep_transport_local(arguments, partition=folder.name),
         *actions.warnings_about(fleet),
-        *(LogInfo(msg=f"warning: {caveat}") for caveat in caveats(fleet.scenario, release)),
+        *(LogInfo(msg=f"warning: {caveat}") for caveat in caveats(fleet.scenario, release, choice)),
         *actions.rviz(arguments, fleet, use_sim_time=True),
         _simulator([*options, str(folder / WORLD)]),
         _bridge(folder / BRIDGE),
-        *actions.nodes(fleet.outside_simulation(arguments.recording())),
+        *actions.nodes(fleet.outside_simulation(arguments.recording(), interfaces)),
     ]
 
 

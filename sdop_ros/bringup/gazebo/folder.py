@@ -4,12 +4,13 @@ from pathlib import Path
 
 from sdop_ros.bringup.gazebo.bridge import bridge_file
 from sdop_ros.bringup.gazebo.limits import require_representable
+from sdop_ros.bringup.gazebo.odometry import AUTO
 from sdop_ros.bringup.gazebo.releases import Release
 from sdop_ros.bringup.gazebo.world import RENDER_ENGINES, world_files
 from sdop_ros.errors import InputError
 from sdop_ros.scenario import Scenario
 
-BRIDGE = "bridge.yaml"
+AGENTS, BRIDGE = "agents.yaml", "bridge.yaml"
 
 
 def export(
@@ -20,12 +21,21 @@ def export(
     render_engine: str = RENDER_ENGINES[0],
     speed: float = 1.0,
     overwrite: bool = False,
+    odometry: str = AUTO,
+    agents: bytes | None = None,
 ) -> None:
-    """Nothing is written if the scenario is refused, or if a file would be lost unasked."""
+    """Nothing is written if the scenario is refused, or if a file would be lost unasked.
+
+    `agents` is a scenario file for the agents to read, if they need another than the user's.
+    """
     require_representable(scenario)
-    texts = world_files(scenario, release, render_engine=render_engine, speed=speed)
-    texts[BRIDGE] = bridge_file(scenario, release)
+    texts = world_files(
+        scenario, release, render_engine=render_engine, speed=speed, odometry=odometry
+    )
+    texts[BRIDGE] = bridge_file(scenario, release, odometry)
     files = {name: text.encode() for name, text in texts.items()}
+    if agents is not None:
+        files[AGENTS] = agents
     try:
         taken = [name for name, content in files.items() if _differs(folder / name, content)]
         if taken and not overwrite:

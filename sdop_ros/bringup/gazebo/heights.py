@@ -11,6 +11,9 @@ from sdop_ros.scenario import Scenario
 _LOWEST_SCAN = 0.12  # m
 _SPACING = 0.03  # m
 
+DECK = _LOWEST_SCAN - _SPACING
+"""The top of a body that is below every scan."""
+
 
 class Heights(NamedTuple):
     scan: float | None

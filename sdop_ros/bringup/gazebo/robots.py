@@ -6,12 +6,14 @@ from xml.etree.ElementTree import Element
 
 from sdop_ros.analysis.palette import robot_colour
 from sdop_ros.bringup.gazebo import chassis, sdf
-from sdop_ros.bringup.gazebo.bridge import COMMAND, ODOMETRY, SCAN
+from sdop_ros.bringup.gazebo.bridge import COMMAND, ODOMETRY, SCAN, TRUTH
 from sdop_ros.bringup.gazebo.heights import fleet_heights
+from sdop_ros.bringup.gazebo.odometry import WheelErrors, uses_wheel_odometry, wheel_errors
 from sdop_ros.bringup.gazebo.releases import Release
 from sdop_ros.motion import Base
 from sdop_ros.nodes.interface.topics import of_robot
 from sdop_ros.scenario import Robot, ScannerModel, Scenario
+from sdop_ros.sim.pose_errors import true_start
 
 _MIN_ODOMETRY_RATE = 20.0  # Hz
 # The scanner is a camera, whose near plane cannot be at zero.
@@ -22,7 +24,7 @@ def needs_gravity(scenario: Scenario) -> bool:
     return any(robot.config.base.has_body for robot in scenario.robots)
 
 
-def robot_models(scenario: Scenario, release: Release) -> Iterator[Element]:
+def robot_models(scenario: Scenario, release: Release, odometry: str) -> Iterator[Element]:
     masks = iter(chassis.GLIDER_MASKS if needs_gravity(scenario) else ())
     heights_of = fleet_heights(scenario)
     for index, robot in enumerate(scenario.robots):
@@ -30,34 +32,48 @@ def robot_models(scenario: Scenario, release: Release) -> Iterator[Element]:
         sensors = []
         if robot.scanner is not None and heights.scan is not None:
             sensors.append(_lidar(robot, robot.scanner, heights.scan, release))
+        outline = chassis.Outline(heights, colour, robot.imperfections.turret_radius)
+        by_wheels = uses_wheel_odometry(robot, odometry)
+        errors = wheel_errors(robot) if by_wheels else WheelErrors()
         if chassis.has_wheels(base):
-            parts = chassis.wheeled(base, heights, colour, sensors)
+            parts = chassis.wheeled(base, outline, sensors, errors.veer / errors.turn)
         elif base.has_body:
-            parts = chassis.sliding(base, heights, colour, sensors)
+            parts = chassis.sliding(base, outline, sensors)
         else:
             parts = chassis.gliding(next(masks, None), colour, sensors)
-        (x, y), yaw = robot.config.start
+        (x, y), yaw = true_start(robot)
+        drive = _drive(robot, release, errors, publishes_odometry=by_wheels)
         yield sdf.element(
             "model",
             # SDF keeps the name `world` for itself.
             {"name": "world-robot" if robot.name == "world" else robot.name},
-            [*parts, _drive(robot, release), _odometry(robot, release)],
+            [*parts, drive, _true_pose(robot, release, TRUTH if by_wheels else ODOMETRY)],
             pose=sdf.pose(x, y, yaw=yaw),
         )
 
 
-def _drive(robot: Robot, release: Release) -> Element:
+def _drive(
+    robot: Robot, release: Release, errors: WheelErrors, *, publishes_odometry: bool
+) -> Element:
+    """DiffDrive is told wrong dimensions, as a real base's firmware is, and drives by them too."""
     base, topic = robot.config.base, of_robot(robot.name, COMMAND)
     if not chassis.has_wheels(base):
         return sdf.element("plugin", release.system("VelocityControl"), topic=topic)
+    odometry: dict[str, sdf.Value] = {
+        "odom_topic": of_robot(robot.name, ODOMETRY),
+        "odom_publish_frequency": _odometry_rate(robot),
+        "frame_id": f"{robot.name}/odom",
+        "child_frame_id": robot.config.ros.base_frame,
+    }
     return sdf.element(
         "plugin",
         release.system("DiffDrive"),
         topic=topic,
         **{joint: joint for joint in chassis.WHEEL_JOINTS},
-        wheel_separation=chassis.wheel_separation(base),
-        wheel_radius=chassis.wheel_radius(base),
+        wheel_separation=chassis.wheel_separation(base) * errors.distance / errors.turn,
+        wheel_radius=chassis.wheel_radius(base) * errors.distance,
         **_limits(base),
+        **(odometry if publishes_odometry else {}),
     )
 
 
@@ -73,16 +89,19 @@ def _limits(base: Base) -> dict[str, float]:
     return {name: limit for name, limit in limits.items() if math.isfinite(limit)}
 
 
-def _odometry(robot: Robot, release: Release) -> Element:
-    """The true pose in the world. DiffDrive's own odometry starts at zero, and is not bridged."""
+def _odometry_rate(robot: Robot) -> float:
+    return max(robot.config.protocol.rate, _MIN_ODOMETRY_RATE)
+
+
+def _true_pose(robot: Robot, release: Release, topic: str) -> Element:
     config = robot.config
     return sdf.element(
         "plugin",
         release.system("OdometryPublisher"),
-        odom_topic=of_robot(robot.name, ODOMETRY),
+        odom_topic=of_robot(robot.name, topic),
         odom_frame=config.frame,
         robot_base_frame=config.ros.base_frame,
-        odom_publish_frequency=max(config.protocol.rate, _MIN_ODOMETRY_RATE),
+        odom_publish_frequency=_odometry_rate(robot),
     )
 
 

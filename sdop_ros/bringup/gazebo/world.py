@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element
 from sdop_ros.analysis.palette import DISTINCT_COLOURS, robot_colour
 from sdop_ros.bringup.gazebo import chassis, sdf
 from sdop_ros.bringup.gazebo.heights import fleet_heights
+from sdop_ros.bringup.gazebo.odometry import AUTO
 from sdop_ros.bringup.gazebo.prisms import prism
 from sdop_ros.bringup.gazebo.releases import Release
 from sdop_ros.bringup.gazebo.robots import needs_gravity, robot_models
@@ -27,7 +28,7 @@ _OBSTACLE: sdf.Colour = (0.45, 0.45, 0.45)
 
 
 def world_files(
-    scenario: Scenario, release: Release, *, render_engine: str, speed: float
+    scenario: Scenario, release: Release, *, render_engine: str, speed: float, odometry: str = AUTO
 ) -> dict[str, str]:
     """Each file's text by its relative path. Meshes are named relatively, so the set can move."""
     tallest = max(heights.top for heights in fleet_heights(scenario).values())
@@ -54,7 +55,7 @@ def world_files(
             _sun(),
             _ground(extent(scenario) + _GROUND_BORDER),
             *scenery.models,
-            *robot_models(scenario, release),
+            *robot_models(scenario, release, odometry),
         ],
         gravity=(0.0, 0.0, -_GRAVITY if needs_gravity(scenario) else 0.0),
     )

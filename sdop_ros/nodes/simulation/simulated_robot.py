@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 
 from geometry_msgs.msg import Twist, TwistStamped
-from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
 from sdop_ros.geometry import norm
 from sdop_ros.nodes.interface import conversions, qos, topics
+from sdop_ros.nodes.simulation.pose_publishers import open_pose_publisher
 from sdop_ros.scenario import Robot
 from sdop_ros.sensing import Scan
 from sdop_ros.sim.body import Body
@@ -24,17 +24,17 @@ class SimulatedRobot:
         self._robot = robot
         self._body = body
         self._on_answer = on_answer
-        ros = topics.in_simulation(robot.config.ros)
-        pose_topic, scan_topic, command_topic = (
-            topics.of_robot(robot.name, topic)
-            for topic in (ros.pose_topic, ros.scan_topic, ros.cmd_vel_topic)
+        lockstep = on_answer is not None
+        ros = topics.in_built_in_simulation(robot, lockstep=lockstep)
+        scan_topic, command_topic = (
+            topics.of_robot(robot.name, topic) for topic in (ros.scan_topic, ros.cmd_vel_topic)
         )
-        self._odometry = Odometry(child_frame_id=f"{robot.name}/base_link")
+        self._stamp = conversions.to_stamp(0.0)
         self._scan: LaserScan | None = None
-        self._poses = node.create_publisher(Odometry, pose_topic, qos.RELIABLE)
+        self._pose = open_pose_publisher(node, robot, ros, body, lockstep=lockstep)
         if robot.scanner is not None:
             self._scans = node.create_publisher(LaserScan, scan_topic, qos.RELIABLE)
-        if ros.stamped or on_answer:
+        if ros.stamped or lockstep:
             node.create_subscription(
                 TwistStamped, command_topic, self._on_stamped, qos.best_effort(1)
             )
@@ -42,16 +42,15 @@ class SimulatedRobot:
             node.create_subscription(Twist, command_topic, self._on_twist, qos.best_effort(1))
 
     def measure(self, time: float, scan: Scan | None) -> None:
-        self._odometry.header = conversions.to_header(time, self._robot.config.frame)
-        conversions.set_pose(self._odometry.pose.pose, self._body.measured_pose())
-        conversions.set_twist(self._odometry.twist.twist, self._body.velocity)
+        self._stamp = conversions.to_stamp(time)
+        self._pose.measure(time)
         self._scan = None
         if scan is not None and self._robot.scanner is not None:
             header = conversions.to_header(time, f"{self._robot.name}/base_scan")
             self._scan = conversions.to_laser_scan(scan, header, 1.0 / self._robot.scanner.rate)
 
     def publish(self) -> None:
-        self._poses.publish(self._odometry)
+        self._pose.publish()
         if self._scan is not None:
             self._scans.publish(self._scan)
 
@@ -63,6 +62,6 @@ class SimulatedRobot:
     def _on_stamped(self, message: TwistStamped) -> None:
         if self._on_answer is None:
             self._on_twist(message.twist)
-        elif message.header.stamp == self._odometry.header.stamp:
+        elif message.header.stamp == self._stamp:
             self._on_twist(message.twist)
             self._on_answer(self._robot.name)

@@ -16,6 +16,7 @@ REFUSED = {
     "cannot be printed": ([{}], {"frame": "two\nlines"}),
     "r1's `radius`": ([{"base": {"type": "diff_drive", "radius": 0.001}}], {}),
     "r2's `radius`": ([{}, {"base": {"type": "holonomic", "radius": 2}}], {}),
+    "errors drawn for r1": ([{**BURGER, "imperfections": {"odometry_veer": 50}}], {}),
     "r1 starts inside a solid": ([BURGER], {"obstacles": [ball(0.55, 0, 0.5)]}),
     "r1 and r3 start inside": ([BURGER, BURGER, {**BURGER, "start": [0.19, 0]}], {}),
 }
@@ -39,3 +40,19 @@ def test_what_is_left_out_or_untried_is_said():
     untried, left_out = caveats(fleet({}, {"imperfections": {"lag": 0.1}}), release_of(10))
     assert "Gazebo 10 is untried" in untried
     assert "`imperfections` of r2." in left_out
+
+
+def test_just_the_imperfections_that_are_left_out_are_named():
+    faults = {"placement_error": 0.02, "odometry_veer": 0.02, "turret_radius": 0.035}
+    scenario = fleet(
+        {**BURGER, "imperfections": faults},
+        {**BURGER, "imperfections": {**faults, "scan_takes_time": True, "localiser_error": 0.1}},
+        {"base": {"type": "holonomic", "radius": 0.1}, "imperfections": faults},
+    )
+    assert list(caveats(scenario, HARMONIC)) == [
+        "Gazebo leaves out `localiser_error`, `scan_takes_time` from the `imperfections` of r2.",
+        "Gazebo leaves out `odometry_veer` from the `imperfections` of r3.",
+        "Gazebo gives r3 the true pose, because only a diff_drive body has wheels.",
+    ]
+    *_, last = caveats(scenario, HARMONIC, "truth")
+    assert last == "Gazebo gives r1, r2, r3 the true pose, because odometry is set to truth."

@@ -1,17 +1,13 @@
 """Every kind of robot in a real Gazebo, without agents: what it scans, and how it drives."""
 
 import math
-import os
-import subprocess
 from functools import partial
 
 import numpy as np
 import pytest
 
-from sdop_ros.bringup.gazebo.folder import export
-from sdop_ros.bringup.gazebo.releases import installed_release
 from sdop_ros.geometry import Ball, Pose, norm, rotate, vector
-from support.gazebo import menagerie, needs_gazebo
+from support.gazebo import menagerie, needs_gazebo, running_gazebo
 
 pytestmark = [needs_gazebo, pytest.mark.ros]
 
@@ -61,30 +57,10 @@ class Rig:
 
 @pytest.fixture(scope="module")
 def rig(tmp_path_factory):
-    from ament_index_python.packages import get_package_prefix
-
-    from support.lab import open_lab
-
-    folder, release = tmp_path_factory.mktemp("gazebo"), installed_release()
-    export(SCENARIO, release, folder / "written", render_engine="ogre")
-    moved = (folder / "written").rename(folder / "moved to a café")
-    bridge = f"{get_package_prefix('ros_gz_bridge')}/lib/ros_gz_bridge/parameter_bridge"
-    commands = [
-        [*release.command, "-s", "-r", moved / "world.sdf"],
-        [bridge, "--ros-args", "-p", f"config_file:={moved / 'bridge.yaml'}"],
-    ]
-    private = {"IP": "127.0.0.1", "PARTITION": f"sdop-test-{os.getpid()}"}
-    with open_lab(folder) as lab:
-        own = {f"{p}_{name}": value for p in ("GZ", "IGN") for name, value in private.items()}
-        processes = [subprocess.Popen(command, env=lab.environment | own) for command in commands]
-        try:
-            made = Rig(lab)
-            lab.wait_for(made.is_ready)
-            yield made
-        finally:
-            for process in processes:
-                process.terminate()
-                process.wait()
+    with running_gazebo(SCENARIO, tmp_path_factory.mktemp("gazebo")) as lab:
+        made = Rig(lab)
+        lab.wait_for(made.is_ready)
+        yield made
 
 
 @pytest.mark.parametrize("robot", SCENARIO.robots, ids=SCENARIO.names)
