@@ -6,23 +6,21 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from sdop_ros.agent.guard import FRAME_MIXUP, NO_POSE, Guard
+from sdop_ros.agent.guard import NO_POSE, Guard
 from sdop_ros.agent.inputs import Inputs
+from sdop_ros.agent.parts import driver_setup, frames_for, protocol_setup, sensor_for
 from sdop_ros.agent.status import Status
 from sdop_ros.alignment import PoseAccuracy
 from sdop_ros.diagnosis import Diagnosis
-from sdop_ros.geometry import Array, Pose, norm
-from sdop_ros.motion import IN_PLACE, Command, DriverSetup, Place, make_driver
+from sdop_ros.geometry import Array, Ball, Pose, norm
+from sdop_ros.motion import IN_PLACE, Command, Place, make_driver
 from sdop_ros.protocols import Protocol, ProtocolSetup, make_protocol
 from sdop_ros.scenario import AgentConfig
-from sdop_ros.sensing import Scan, Sensor, Sweep, make_sensor
+from sdop_ros.sensing import Scan, Sensor, Sweep
 
 SensorFactory: TypeAlias = Callable[[AgentConfig], Sensor | None]
 """Gives a robot a sensor of your own, or None for the scenario's."""
 ProtocolFactory: TypeAlias = Callable[[ProtocolSetup], Protocol]
-
-# The radius of a parked fleet, against that of a disc with the area of all its bodies.
-_PARKING_SPREAD = 2.0
 
 
 class Broadcast(NamedTuple):
@@ -47,42 +45,35 @@ class Agent:
         protocol: ProtocolFactory = make_protocol,
     ) -> None:
         self.config = config
-        own_sensor = sensor(config) if sensor else None
-        self.sensor = own_sensor or make_sensor(config.sensing, config.rng("sensor"))
+        self._frames = frames_for(config)
+        self.sensor = (sensor(config) if sensor else None) or sensor_for(config, self._frames)
         self.hold: str | None = None
         """Why the last command was zero, if the robot was made to stand still."""
         self.dropped = 0
         """How many messages and beacons were unfit to use."""
         self._make_protocol = protocol
         self._guard = Guard(config)
-        self._inputs = Inputs(config, self._guard, self._use_sweep)
-        setup = DriverSetup(
-            name=config.name,
-            base=config.base,
-            dimension=config.dimension,
-            period=1.0 / config.protocol.rate,
-            tolerance=config.tolerance,
-            clearance=config.safety.clearance,
-            delay=config.delay,
-            radii=config.radii,
-        )
-        self._driver = make_driver(setup, estimate_is_position=False)
+        self._inputs = Inputs(config, self._guard, self._use_sweep, self._frames.see_pose)
+        self._driver = make_driver(driver_setup(config), estimate_is_position=False)
+        self._now = 0.0
         # It waits for the first pose, which is where the estimate starts.
         self._protocol: Protocol | None = None
         self._estimate_is_position = False
 
     def see_pose(self, time: float, pose: Pose, accuracy: PoseAccuracy | None = None) -> None:
-        """Take the robot's pose in the fleet's frame, as it was at `time`."""
+        """Take the pose source's pose as it was at `time`, and its accuracy if it gives one."""
+        self._frames.source_accuracy = accuracy
         self._inputs.see_pose(time, pose)
-        if self._protocol is None and self._guard.pose is not None:
-            self._begin(self._guard.pose)
+        if self._protocol is None and (first := self._pose()) is not None:
+            self._begin(first)
 
     def see_scan(self, now: float, scan: Scan) -> None:
         self._inputs.see_scan(now, scan)
 
     def hear_beacons(self, now: float, beacons: Mapping[str, Array]) -> None:
         for sender, beacon in beacons.items():
-            self.dropped += not (_is_table(beacon) and self._driver.hear(now, sender, beacon))
+            local = self._frames.hear(now, sender, beacon) if _is_table(beacon) else None
+            self.dropped += local is None or not self._driver.hear(now, sender, local)
 
     def accepts(self, message: Array) -> bool:
         """Vet a message from the network before it goes to `step`, and count it if it is unfit."""
@@ -94,36 +85,44 @@ class Agent:
 
     def announce(self, now: float) -> Broadcast:
         """What to tell the others. A robot that does not know where it is keeps quiet about it."""
-        pose, protocol = self._guard.pose, self._protocol
-        if pose is None or protocol is None:
+        self._now, local, protocol = now, self._frames.local_pose, self._protocol
+        if local is None or protocol is None:
             return Broadcast()
         lost = self._guard.pose_fault(now) is not None
+        beacon = None if lost else self._driver.beacon(now, local)
+        if beacon is not None:
+            beacon = self._frames.send(now, beacon)
+        position = self._frames.correction.array(local.position)
         if self._estimate_is_position:
-            protocol.estimate = pose.position
-        return Broadcast(
-            None if lost and self._estimate_is_position else protocol.message(now, pose.position),
-            None if lost else self._driver.beacon(now, pose),
-        )
+            protocol.estimate = position
+        silent = lost and self._estimate_is_position
+        return Broadcast(None if silent else protocol.message(now, position), beacon)
 
     def step(
         self, now: float, t: float, neighbours: Sequence[str], arrived: Mapping[str, Array]
     ) -> Command:
         """Run one period, given the open links and the messages that have come over them."""
         self._guard.see_fleet_time(t)
-        pose, protocol = self._guard.pose, self._protocol
+        self._now, frames = now, self._frames
+        pose, protocol = frames.local_pose, self._protocol
         if protocol is not None:
             protocol.in_place = self._driver.place in IN_PLACE
             # A robot that cannot drive can still speak for its region.
             protocol.step(now, t, neighbours, arrived)
         if (fault := self.fault(now)) or pose is None or protocol is None:
             return self.halt(fault or NO_POSE)
-        command = self._driver.drive(now, pose, protocol.estimate)
-        speed = norm(command.linear)
-        if not math.isfinite(speed + command.angular):
+        self._driver.keep_further(frames.margins, frames.parking_margin)
+        command = self._driver.drive(
+            now, pose, frames.correction.inverse().array(protocol.estimate)
+        )
+        if not math.isfinite(norm(command.linear) + command.angular):
             return self.halt("the command is not finite")
-        self._guard.see_command(speed)
         self.hold = None
-        return command
+        return self._sent(command)
+
+    def limit_speed(self, top: float) -> None:
+        """Drive no faster than this from now on. The base's own limit always holds."""
+        self._driver.speed_limit = top
 
     def look(self, t: float) -> None:
         """Sense without stepping, so that a user can check the sensing before anything moves."""
@@ -138,16 +137,18 @@ class Agent:
         """Stand still for this period, in place of `step`."""
         self.hold = reason
         self._driver.halt()
-        return Command.zero(self.config.dimension)
+        return self._sent(Command.zero(self.config.dimension))
 
     def status(self) -> Status | None:
         """None until the first pose."""
-        pose, protocol = self._guard.pose, self._protocol
+        pose, protocol = self._pose(), self._protocol
         if pose is None or protocol is None:
             return None
         estimate = pose.position if self._estimate_is_position else protocol.estimate
         name, place, seen = self.config.name, self._driver.place, self.sensor.seen
-        return Status(name, pose, estimate, protocol.projection, place, seen, self.hold)
+        return Status(
+            name, pose, estimate, protocol.projection, place, seen, self.hold, self._frames.status()
+        )
 
     def activity(self) -> str:
         """What the robot is doing when it is free to move."""
@@ -156,39 +157,35 @@ class Agent:
         return "driving" if self._driver.place is Place.AWAY else self._driver.place.value
 
     def diagnose(self) -> Diagnosis:
-        mixup = FRAME_MIXUP if self._guard.far_from_start else None
-        own = Diagnosis(tuple(filter(None, (mixup, self._inputs.scan_health.problem))))
-        parts = (self.sensor, self._protocol, self._driver)
-        return sum((part.diagnose() for part in parts if part is not None), own)
+        parts = (self._frames, self.sensor, self._protocol, self._driver)
+        return sum((part.diagnose() for part in parts if part is not None), self._inputs.diagnose())
+
+    def _pose(self) -> Pose | None:
+        """In the fleet's frame, as corrected."""
+        local = self._frames.local_pose
+        return local and self._frames.correction.pose(local)
+
+    def _sent(self, command: Command) -> Command:
+        self._guard.see_sent(self._now, command)
+        self._frames.see_command(command)
+        return command
 
     def _use_sweep(self, now: float, sweep: Sweep) -> None:
-        origin, misses = sweep.origins[-1], sweep.directions[np.isnan(sweep.ranges)]
-        self._driver.see(
-            now,
-            origin,
-            sweep.points(),
-            too_close=sweep.too_close,
-            misses=misses,
-            range_model=sweep.range_model,
-        )
-        self.sensor.observe(sweep, self._driver.others(now))
+        """Alignment claims the returns that are robots. The driver and the sensor get the rest."""
+        rest, suspects = self._frames.see_sweep(now, sweep)
+        self._driver.see_sweep(now, sweep, suspects)
+        correction = self._frames.correction
+        robots = [Ball(correction.array(b.center), b.radius) for b in self._driver.others(now)]
+        self.sensor.observe(rest.moved(correction.as_pose()), robots)
 
     def _begin(self, pose: Pose) -> None:
         config = self.config
-        self._protocol = self._make_protocol(
-            ProtocolSetup(
-                settings=config.protocol,
-                name=config.name,
-                fleet=config.fleet,
-                tolerance=config.tolerance,
-                sensor=self.sensor,
-                position=pose.position,
-                room=_PARKING_SPREAD * math.hypot(*config.radii.values()),
-            )
-        )
+        self._protocol = self._make_protocol(protocol_setup(config, self.sensor, pose.position))
         self._estimate_is_position = config.base.is_point and self._protocol.moves_like_a_robot
         if self._estimate_is_position:
+            limit = self._driver.speed_limit
             self._driver = make_driver(self._driver.setup, estimate_is_position=True)
+            self._driver.speed_limit = limit
 
 
 def _is_table(numbers: Array) -> bool:

@@ -32,6 +32,9 @@ class RangeModel(NamedTuple):
         """The standard deviation of one return at each range."""
         return np.maximum(self.noise_share * np.maximum(ranges, _CLOSE), _LEAST_NOISE)
 
+    def noise_at(self, distance: float) -> float:
+        return max(self.noise_share * max(distance, _CLOSE), _LEAST_NOISE)
+
 
 class RangeModelEstimator:
     """Most of a scan is smooth, so its typical second difference measures the noise."""

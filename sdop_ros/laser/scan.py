@@ -63,6 +63,8 @@ class Sweep:
 
     def moved(self, by: Pose) -> "Sweep":
         """The same sweep in a frame in which its own frame has the pose `by`."""
+        if not by.yaw and not by.position.any():
+            return self
         origins = by.position + rotate(self.origins, by.yaw)
         return replace(self, origins=origins, directions=rotate(self.directions, by.yaw))
 

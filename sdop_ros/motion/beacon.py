@@ -69,3 +69,15 @@ class Beacon(NamedTuple):
         return cls(
             leader, points[0], points[1], points[2], plan, points[end:], bool(flags & _STUCK)
         )
+
+
+def moved_table(table: Array, rotation: complex, shift: complex) -> Array:
+    """A planar beacon's table in another frame, to which a point p goes as rotation · p + shift."""
+    if (rotation == 1.0 and not shift) or table.shape[1] != 3 or len(table) < 2:
+        return table
+    cos, sin = rotation.real, rotation.imag
+    moved: Array = table @ np.array([[1.0, 0.0, 0.0], [0.0, cos, sin], [0.0, -sin, cos]])
+    velocity = moved[1].tolist()
+    moved += (0.0, shift.real, shift.imag)
+    moved[1] = velocity
+    return moved

@@ -28,7 +28,9 @@ class BodilessDriver(Driver):
         self.place = Place.PARKED if self._arrival_check.parked else Place.AWAY
         if there:
             return self._control.brake()
-        return self._control.follow(pose.yaw, Course(gap / distance, distance, *self._nothing))
+        return self._control.follow(
+            pose.yaw, Course(gap / distance, distance, *self._nothing), self.speed_limit
+        )
 
     def halt(self) -> None:
         self._control.halt()

@@ -1,7 +1,7 @@
 """Driving a robot with a body: to its slot, around things, and then not at all."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -80,7 +80,7 @@ class BodyDriver(Driver):
         course = None if waypoint is None else self._local.course(now, own.position, waypoint)
         if course is None or self._local.touching:
             return self._control.brake()
-        return self._control.follow(pose.yaw, course)
+        return self._control.follow(pose.yaw, course, self.speed_limit)
 
     def halt(self) -> None:
         self._halted = True
@@ -96,11 +96,16 @@ class BodyDriver(Driver):
         too_close: bool,
         misses: Array | None = None,
         range_model: RangeModel = RangeModel(),
+        suspects: Sequence[Ball] = (),
     ) -> None:
+        self._local.suspects = suspects
         self._local.see(now, CleanScan(origin, points, misses, range_model), too_close=too_close)
         if self._goal is not None and now - self._landmarks_at >= _LANDMARKS_EVERY:
             within = self._parking_reach + _LANDMARKS_BEYOND
             self._landmarks, self._landmarks_at = self._local.map.landmarks(self._goal, within), now
+
+    def keep_further(self, margins: Mapping[str, float], parking_margin: float) -> None:
+        self._others.margins, self._group.wanted_margin = margins, parking_margin
 
     def beacon(self, now: float, pose: Pose) -> Array:
         return self._own_beacon(now, pose).to_table()

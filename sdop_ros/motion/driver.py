@@ -1,13 +1,16 @@
 """What takes a robot to the meeting point."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
+import numpy as np
+
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Ball, Pose
-from sdop_ros.laser import RangeModel
+from sdop_ros.laser import RangeModel, Sweep
 from sdop_ros.motion.base import Base, Command
 
 
@@ -53,6 +56,8 @@ class Driver(ABC):
     def __init__(self, setup: DriverSetup) -> None:
         self.setup = setup
         self.place = Place.AWAY
+        self.speed_limit = math.inf
+        """A top speed below the base's own, which may be changed at any time."""
 
     @abstractmethod
     def drive(self, now: float, pose: Pose, goal: Array) -> Command:
@@ -70,12 +75,31 @@ class Driver(ABC):
         too_close: bool,
         misses: Array | None = None,
         range_model: RangeModel = RangeModel(),
+        suspects: Sequence[Ball] = (),
     ) -> None:
-        """Take one scan's returns in the fleet's frame, seen from `origin`.
+        """Take one scan's returns in the poses' frame, seen from `origin`.
 
         `too_close` says that some beam met an object too near to measure. `misses` are the
         directions of the beams without a return; without them the scan counts as a whole circle.
+        `suspects` are bodies round the returns that may be a robot whose pose is wrong.
         """
+
+    def see_sweep(self, now: float, sweep: Sweep, suspects: Sequence[Ball] = ()) -> None:
+        if len(sweep.ranges):
+            self.see(
+                now,
+                sweep.origins[
+                    0 if sweep.times is not None and sweep.times[0] > sweep.times[-1] else -1
+                ],
+                sweep.points(),
+                too_close=sweep.too_close,
+                misses=sweep.directions[np.isnan(sweep.ranges)],
+                range_model=sweep.range_model,
+                suspects=suspects,
+            )
+
+    def keep_further(self, margins: Mapping[str, float], parking_margin: float) -> None:  # noqa: B027
+        """Widen the gap to each of these robots by its margin, and that between slots too."""
 
     def beacon(self, now: float, pose: Pose) -> Array | None:
         """What to tell the other robots with a body, as a 2-D array of finite numbers."""

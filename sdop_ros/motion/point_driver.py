@@ -25,6 +25,6 @@ class PointDriver(Driver):
         distance = norm(gap)
         there = self._always_there or distance <= self.setup.tolerance
         self.place = Place.PARKED if there else Place.AWAY
-        max_speed = self.setup.base.max_speed
+        max_speed = min(self.setup.base.max_speed, self.speed_limit)
         gain = self._gain if self._gain * distance <= max_speed else max_speed / distance
         return Command(rotate(gap * gain, -pose.yaw))

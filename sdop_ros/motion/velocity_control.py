@@ -24,12 +24,12 @@ _COARSEST_PRECISION = 0.01  # m
 # A real base ignores a smaller command, and would stand just short of its place for ever.
 _CRAWL = 0.02  # m/s
 _SLOWEST_TURN = 0.05  # rad/s
-_CRAWL_STEPS = 1.1  # of the base's `command_step`, at least
+_ABOVE_DEAD_BAND = 1.1  # times the least command that the base obeys
 _FACING = 0.4  # rad of heading error
 
 
 class Course(NamedTuple):
-    """Where to go next, in the fleet's frame."""
+    """Where to go next, in the poses' frame."""
 
     direction: Array
     distance: float
@@ -62,8 +62,11 @@ class VelocityControl:
         self._must_face = base.type == "diff_drive" or not base.reverse
         # Crawling for one reaction time must not carry it from one side of its place to the other.
         precision = min(_PRECISION_SHARE * setup.tolerance, _COARSEST_PRECISION)
-        crawl = max(min(_CRAWL, 2.0 * precision / self.reaction), _CRAWL_STEPS * base.command_step)
-        self._crawl = min(crawl, base.max_speed)
+        crawl = max(
+            min(_CRAWL, 2.0 * precision / self.reaction), _ABOVE_DEAD_BAND * base.command_step
+        )
+        self._crawl = min(max(crawl, _ABOVE_DEAD_BAND * base.min_speed), base.max_speed)
+        self._slowest_turn = max(_SLOWEST_TURN, _ABOVE_DEAD_BAND * base.min_turn_rate)
         self.precision = max(precision, self._crawl * self.reaction / 2.0)
         """How near to a point the robot is to come."""
 
@@ -76,13 +79,15 @@ class VelocityControl:
         self._pending.append(self.command.linear)
         return self.command
 
-    def follow(self, yaw: float, course: Course) -> Command:
+    def follow(self, yaw: float, course: Course, speed_limit: float = math.inf) -> Command:
         base = self._base
         approach = stopping_speed(course.distance, _APPROACH_TIME * self.reaction, base.max_accel)
         steer = self._turn_and_drive if self._must_face else self._slide
         used = np.maximum(course.bearings @ self._under_way(yaw), 0.0)
         course = course._replace(gaps=course.gaps - used)
-        self.command = steer(yaw, course, min(base.max_speed, approach))
+        self.command = steer(
+            yaw, course, min(base.max_speed, max(speed_limit, self._crawl), approach)
+        )
         self._pending.append(self.command.linear)
         return self.command
 
@@ -99,8 +104,8 @@ class VelocityControl:
             sign, error = -1.0, wrap_angle(error + math.pi)
         facing = abs(error) < _FACING
         turn_rate = abs(error) / (_TURN_TIME * self.reaction)
-        if turn_rate < _SLOWEST_TURN:
-            turn_rate = 0.0 if facing else _SLOWEST_TURN
+        if turn_rate < self._slowest_turn:
+            turn_rate = 0.0 if facing else self._slowest_turn
         turn_rate = min(turn_rate, base.max_turn_rate)
         speed = max(speed * (1.0 - (error / _TURN_ON_THE_SPOT) ** 2), self._crawl * facing)
         heading = np.array([math.cos(yaw), math.sin(yaw)])

@@ -1,6 +1,6 @@
 """Running a fleet without ROS."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from sdop_ros.agent import Agent, ProtocolFactory, SensorFactory
@@ -27,10 +27,11 @@ def run_fleet(
     *,
     sensor: SensorFactory | None = None,
     protocol: ProtocolFactory = make_protocol,
+    make_world: Callable[[Scenario, Ticks], World] = World,
 ) -> Iterator[Snapshot]:
     """Yield at least five snapshots a second, from t = 0 to the scenario's `duration`."""
     ticks = Ticks(scenario.protocol.rate)
-    world = World(scenario, ticks)
+    world = make_world(scenario, ticks)
     agents = {r.name: Agent(r.config, sensor=sensor, protocol=protocol) for r in scenario.robots}
     radios = {name: Radio(agent) for name, agent in agents.items()}
     scanning = {robot.name for robot in scenario.robots if robot.solid is not None}

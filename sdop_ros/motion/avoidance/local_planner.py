@@ -1,13 +1,13 @@
 """Everything that a robot with a body must not touch: other robots, and what its scans show."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import compress
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from sdop_ros.geometry import Array, norm
+from sdop_ros.geometry import Array, Ball, norm
 from sdop_ros.laser.cleaning import SIGHT, CleanScan
 from sdop_ros.motion.avoidance.braking import share_of_gap
 from sdop_ros.motion.avoidance.local_steering import MARGIN, beside, swerve
@@ -27,6 +27,8 @@ class LocalPlanner:
     def __init__(self, setup: DriverSetup, reaction: float) -> None:
         self.others = OtherRobots(setup)
         self.map = ObstacleMap(setup.dimension)
+        self.suspects: Sequence[Ball] = ()
+        """Bodies round the returns that may be a robot whose pose is wrong."""
         self.touching = False
         """Whether something is too near to measure, and the robot cannot tell on which side."""
         self._inflation = setup.base.radius + setup.clearance
@@ -37,12 +39,15 @@ class LocalPlanner:
         self._scanned: set[int] = set()
         self._sight = math.inf
         self._side = 0.0
+        self._no_discs = np.empty((0, setup.dimension)), np.empty(0)
 
     def see(self, now: float, scan: CleanScan, *, too_close: bool) -> None:
         states = self.others.states(now)
         silent = np.array([self.others.is_silent(now, rank) for rank in states.ranks], dtype=bool)
         centers, radii = self.discs(states)
-        self.map.add(now, scan, centers[~silent], radii[~silent])
+        maybe, maybe_radii = self._suspect_discs()
+        bodies = np.concatenate([centers[~silent], maybe]), np.append(radii[~silent], maybe_radii)
+        self.map.add(now, scan, *bodies)
         self._sight = SIGHT - self._inflation
         shown = (cdist(scan.points[~scan.lone], centers) < radii).any(axis=0)
         self._scanned.update(compress(states.ranks, shown))
@@ -64,7 +69,7 @@ class LocalPlanner:
         """`points`, and every robot whose rank is not among the `moving`."""
         states = self.others.states(now)
         rows = [row for row, rank in enumerate(states.ranks) if rank not in moving]
-        return Obstacles(points, states.positions[rows], states.radii[rows])
+        return Obstacles(points, states.positions[rows], states.radii[rows] + states.margins[rows])
 
     def course(self, now: float, position: Array, waypoint: Array) -> Course | None:
         """The way toward `waypoint` past whatever is near, or None to wait for it to be free."""
@@ -72,16 +77,19 @@ class LocalPlanner:
         robots = len(states.ranks)
         # A robot that is going the same way is followed, not overtaken.
         leaving = states.velocities @ (waypoint - position) > _LEAVING * norm(waypoint - position)
-        taken = states.positions[~leaving], states.radii[~leaving] + self._inflation
+        radii = states.radii + states.margins
+        taken = states.positions[~leaving], radii[~leaving] + self._inflation
         target = beside(waypoint, *taken) - position
         length = norm(target)
         if length < _TINY or (length < MARGIN and norm(waypoint - position) > MARGIN):
             return None
 
-        offsets = np.concatenate([states.positions, self.map.points]) - position
+        maybe, maybe_radii = self._suspect_discs()
+        offsets = np.concatenate([states.positions, maybe, self.map.points]) - position
         distances = np.maximum(np.sqrt(np.einsum("ij,ij->i", offsets, offsets)), _TINY)
         inflations = np.full(len(offsets), self._inflation)
-        inflations[:robots] += states.radii
+        inflations[:robots] += radii
+        inflations[robots : robots + len(maybe)] += maybe_radii
         bearings, gaps = offsets / distances[:, None], distances - inflations
 
         in_the_way = gaps < min(length, self._reach) + MARGIN
@@ -98,3 +106,10 @@ class LocalPlanner:
         gaps[:robots] = share_of_gap(gaps[:robots], closing, states.ages, self._reaction)
         matters = gaps < self._stopping_distance
         return Course(direction, min(length, self._sight), bearings[matters], gaps[matters])
+
+    def _suspect_discs(self) -> tuple[Array, Array]:
+        if not self.suspects:
+            return self._no_discs
+        return np.array([s.center for s in self.suspects]), np.array(
+            [s.radius for s in self.suspects]
+        )

@@ -1,6 +1,7 @@
 """What a robot knows of the other robots with a body."""
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,8 @@ class RobotStates(NamedTuple):
     positions: Array
     velocities: Array
     radii: Array
+    margins: Array
+    """How much further to keep from each, because its position is uncertain."""
     ages: Array
     """For how long each may have been moving since."""
 
@@ -34,6 +37,7 @@ class OtherRobots:
         self.names = list(setup.radii)
         self.rank = self.names.index(setup.name)
         self.beacons: dict[int, Beacon] = {}
+        self.margins: Mapping[str, float] = {}
         self._setup = setup
         self._ranks = {name: rank for rank, name in enumerate(self.names) if name != setup.name}
         self._radii = np.array(list(setup.radii.values()))
@@ -80,5 +84,6 @@ class OtherRobots:
             np.array([beacon.position for beacon in self.beacons.values()]).reshape(shape),
             np.array([beacon.velocity for beacon in self.beacons.values()]).reshape(shape),
             self._radii[ranks],
+            np.array([self.margins.get(self.names[rank], 0.0) for rank in ranks]),
             np.array(silences) + self._setup.delay + _TRANSPORT,
         )

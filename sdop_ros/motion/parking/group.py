@@ -19,6 +19,7 @@ from sdop_ros.motion.planning.occupancy_grid import Obstacles
 
 _LEAVING = 1.5  # times the distance between goals at which a robot joins
 _REVIEW_EVERY = 1.0  # s
+_MARGIN_SLACK = 0.02  # m
 
 
 class ParkingGroup:
@@ -27,6 +28,9 @@ class ParkingGroup:
         self.displaced = False
         self.plan = self._no_plan = Plan((), np.empty((0, setup.dimension)))
         """What this robot tells its group, if it leads one."""
+        self.wanted_margin = 0.0
+        """How much further apart than usual the slots should be."""
+        self._margin = self._last_wanted_margin = 0.0
         self._setup = setup
         self._rank = rank
         self._radii = list(setup.radii.values())
@@ -59,6 +63,16 @@ class ParkingGroup:
         """About how wide so many robots park. Goals further apart need no common plan."""
         return self._spacing * (0.5 + math.pow(count, 1.0 / min(self._setup.dimension, 3)))
 
+    def _review_margin(self) -> bool:
+        """Take a new margin, if two reviews in a row have wanted one, and return whether so."""
+        wanted = self._last_wanted_margin, self.wanted_margin
+        self._last_wanted_margin = self.wanted_margin
+        if min(wanted) <= self._margin + _MARGIN_SLACK and max(wanted) >= self._margin / 2.0:
+            return False
+        self._margin = max(wanted)
+        self._spacing = spacing_for(self._radii, self._setup.clearance + self._margin)
+        return True
+
     def _members(self, own: Beacon, driving: Mapping[int, Beacon]) -> dict[int, Beacon]:
         """The most robots without an earlier leader whose goals lie within their width."""
         free = sorted(
@@ -76,8 +90,11 @@ class ParkingGroup:
         ranks = tuple(members)
         positions = np.array([member.position for member in members.values()])
         center = np.array([member.goal for member in members.values()]).sum(axis=0) / len(ranks)
-        if ranks != self.plan.ranks:
-            self._layout = SlotLayout(self._setup, [self._radii[rank] for rank in ranks])
+        due = now - self._reviewed_at >= _REVIEW_EVERY
+        if (due and self._review_margin()) or ranks != self.plan.ranks:
+            self._layout = SlotLayout(
+                self._setup, [self._radii[rank] for rank in ranks], self._margin
+            )
             self._assignment, self._reviewed_at = (
                 SlotAssignment(len(ranks), self._layout.spacing),
                 -math.inf,

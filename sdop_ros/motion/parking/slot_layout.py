@@ -31,8 +31,8 @@ def spacing_for(radii: list[float], clearance: float) -> float:
 class SlotLayout:
     """The slots for robots of these radii, as offsets from their meeting point."""
 
-    def __init__(self, setup: DriverSetup, radii: list[float]) -> None:
-        self.spacing = spacing_for(radii, setup.clearance)
+    def __init__(self, setup: DriverSetup, radii: list[float], margin: float = 0.0) -> None:
+        self.spacing = spacing_for(radii, setup.clearance + margin)
         self.slots = self._compact = self.spacing * compact_formation(len(radii), setup.dimension)
         self.displaced = False
         """Whether an obstacle covers the point, or keeps the mean of the slots off it."""

@@ -1,0 +1,63 @@
+"""Choosing an agent's parts from its configuration."""
+
+import math
+
+from sdop_ros.alignment.anchored_sensor import AnchoredSensor
+from sdop_ros.alignment.frame_alignment import AlignmentSetup, FrameAlignment
+from sdop_ros.alignment.frames import Frames
+from sdop_ros.geometry import Array
+from sdop_ros.motion import DriverSetup
+from sdop_ros.protocols import ProtocolSetup
+from sdop_ros.scenario import AgentConfig
+from sdop_ros.sensing import ScanSensing, ScanSensor, Sensor, make_sensor
+
+# The radius of a parked fleet, against that of a disc with the area of all its bodies.
+_PARKING_SPREAD = 2.0
+
+
+def frames_for(config: AgentConfig) -> Frames:
+    if not config.base.has_body or config.dimension != 2:
+        return Frames()
+    setup = AlignmentSetup(
+        name=config.name,
+        base=config.base,
+        radii=config.radii,
+        period=1.0 / config.protocol.rate,
+        delay=config.delay,
+        corrects=config.alignment,
+        stated_accuracy=config.ros.pose_accuracy,
+        exact_unless_told=config.ros.pose_source == "pose",
+    )
+    return FrameAlignment(setup)
+
+
+def sensor_for(config: AgentConfig, frames: Frames) -> Sensor:
+    sensing = config.sensing
+    if isinstance(sensing, ScanSensing) and isinstance(frames, FrameAlignment) and config.alignment:
+        return AnchoredSensor(ScanSensor(sensing.disc, sensing.margin), sensing.disc.center, frames)
+    return make_sensor(sensing, config.rng("sensor"))
+
+
+def driver_setup(config: AgentConfig) -> DriverSetup:
+    return DriverSetup(
+        name=config.name,
+        base=config.base,
+        dimension=config.dimension,
+        period=1.0 / config.protocol.rate,
+        tolerance=config.tolerance,
+        clearance=config.safety.clearance,
+        delay=config.delay,
+        radii=config.radii,
+    )
+
+
+def protocol_setup(config: AgentConfig, sensor: Sensor, position: Array) -> ProtocolSetup:
+    return ProtocolSetup(
+        settings=config.protocol,
+        name=config.name,
+        fleet=config.fleet,
+        tolerance=config.tolerance,
+        sensor=sensor,
+        position=position,
+        room=_PARKING_SPREAD * math.hypot(*config.radii.values()),
+    )

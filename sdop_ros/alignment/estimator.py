@@ -1,0 +1,186 @@
+"""Running the filter: which robots it holds, which sightings it takes, and recovery from error."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from sdop_ros.alignment.accuracy import PoseAccuracy
+from sdop_ros.alignment.confirmation import Confirmation
+from sdop_ros.alignment.kalman_filter import CorrectionFilter
+from sdop_ros.alignment.message import RobotState, Sighting
+from sdop_ros.alignment.transform import Transform
+
+MOST_ROBOTS = 12
+"""The filter holds this many of the nearest other robots, which bounds its cost."""
+ALIGNED_WITHIN = 0.05
+"""Metres of relative uncertainty within which two robots count as aligned."""
+_NEARER_BY = 1.0  # m
+# A robot that joins takes the frame of those that have already aligned theirs.
+_ALREADY_ALIGNED = PoseAccuracy(0.03, 0.03)
+# A sighting is taken in after the observer has turned further, with this share of error.
+_TURN_ERROR = 0.06
+# From the same two places, the error of a sighting repeats, and so it counts for ever less.
+_SAME_PLACE = 0.02  # m
+_REPEATS_TO_HALVE = 4.0
+_MISSES_TO_WIDEN = 3
+_WIDENING = PoseAccuracy(0.04, 0.04)
+_WIDEST = 0.35  # m
+_MISSES_TO_WARN = 25
+_CONSENSUS_GAIN = 0.3
+_CONSENSUS_DEAD_BAND = 0.005  # m
+
+
+class AlignmentEstimator:
+    """Every robot runs one of these, on its own sightings and on all those that it hears."""
+
+    def __init__(self, rank: int, state: RobotState) -> None:
+        self.filter = CorrectionFilter(state.position)
+        self.filter.add(rank, state, PoseAccuracy(state.accuracy, state.yaw_accuracy))
+        self.filter.blend_anchor(rank, 1.0)
+        self.uncertainties: dict[int, float] = {}
+        """The standard deviation of each other robot's position relative to this one."""
+        self.partners: set[int] = set()
+        """The robots that this one has sighted, or been sighted by."""
+        self._rank = rank
+        self._confirmation = Confirmation()
+        self._misses: Counter[frozenset[int]] = Counter()
+        self._repeats: dict[tuple[int, int], tuple[Sighting, int]] = {}
+        self._fixes = {rank: state.fixes}
+
+    @property
+    def lost(self) -> list[int]:
+        """The robots that this one keeps failing to find where they should be."""
+        misses = self._misses
+        return [
+            r for r in self.uncertainties if misses[frozenset((self._rank, r))] >= _MISSES_TO_WARN
+        ]
+
+    def predict(self, states: Mapping[int, RobotState]) -> None:
+        """Bring the filter up to the latest state of this robot and of all that it hears."""
+        known = self.filter.states
+        for rank, state in states.items():
+            if rank in known and (state.epoch, not state.accuracy) != (
+                known[rank].epoch,
+                not known[rank].accuracy,
+            ):
+                self._drop(rank)
+            if rank not in known and self._make_room(state):
+                accuracy = PoseAccuracy(state.accuracy, state.yaw_accuracy)
+                self.filter.add(
+                    rank, state, min(accuracy, _ALREADY_ALIGNED) if state.aligned else accuracy
+                )
+                self._fixes[rank] = state.fixes
+        self.filter.predict({rank: states[rank] for rank in known if rank in states})
+
+    def update(self, now: float, sightings: Sequence[Sighting], missed: Iterable[int]) -> None:
+        states = self.filter.states
+        current = (
+            s
+            for s in sightings
+            if s.observer in states
+            and s.target in states
+            and s.target_epoch == states[s.target].epoch
+        )
+        usable = [self._aged(s) for s in self._confirmation.confirmed(now, current)]
+        for rank in missed:
+            self._note_miss(self._rank, rank)
+        if usable:
+            plausible = self.filter.update(usable, [self._weight(s) for s in usable])
+            for sighting, used in zip(usable, plausible, strict=True):
+                self._note(sighting, used)
+        if fixed := [
+            r
+            for r, s in states.items()
+            if s.fixes != self._fixes[r] and s.fix_error > 0.0 < s.fix_yaw_error
+        ]:
+            self.filter.update_by_fixes(fixed)
+            self._fixes.update((rank, states[rank].fixes) for rank in fixed)
+        others = [rank for rank in states if rank != self._rank]
+        self.uncertainties = dict(zip(others, self._uncertainties(self._rank, others), strict=True))
+
+    def agree_on_frame(self, ranks: Iterable[int]) -> None:
+        """Move the fleet's frame toward that in which these robots' own filters have it.
+
+        Sightings fix only relative poses, and no two robots hear quite the same ones.
+        """
+        estimates, states = self.filter, self.filter.states
+        ranks = [r for r in ranks if states[r].aligned and self.uncertainties[r] < ALIGNED_WITHIN]
+        if not ranks or not all(state.accuracy for state in states.values()):
+            return
+        center, shift, turn = estimates.position(self._rank), 0.0j, 0.0
+        for rank in ranks:
+            difference = states[rank].correction.after(estimates.corrections[rank].inverse())
+            shift += (difference.point(center) - center) / (len(ranks) + 1)
+            turn += difference.yaw / (len(ranks) + 1)
+        # Following noise would make the frame creep for ever.
+        size = math.hypot(abs(shift), turn)
+        if size > _CONSENSUS_DEAD_BAND:
+            gain = _CONSENSUS_GAIN * (1.0 - _CONSENSUS_DEAD_BAND / size)
+            estimates.move_all(Transform.from_twist(gain * shift, gain * turn, center))
+
+    def _make_room(self, newcomer: RobotState) -> bool:
+        estimates = self.filter
+        if len(estimates.states) <= MOST_ROBOTS:
+            return True
+        here = estimates.position(self._rank)
+        distance, farthest = max((abs(estimates.position(r) - here), r) for r in estimates.states)
+        if abs(newcomer.correction.point(newcomer.position) - here) > distance - _NEARER_BY:
+            return False
+        self._drop(farthest)
+        return True
+
+    def _drop(self, rank: int) -> None:
+        self.filter.remove(rank)
+        self.uncertainties.pop(rank, None)
+        self.partners.discard(rank)
+
+    def _aged(self, sighting: Sighting) -> Sighting:
+        turned = self.filter.states[sighting.observer].yaw - sighting.observer_yaw
+        if not turned:
+            return sighting
+        swing = _TURN_ERROR * turned * abs(sighting.line_of_sight)
+        return sighting._replace(lateral_error=math.hypot(sighting.lateral_error, swing))
+
+    def _weight(self, sighting: Sighting) -> float:
+        pair = sighting.observer, sighting.target
+        first, repeats = self._repeats.get(pair, (sighting, -1))
+        origins = (s.seen_at - s.line_of_sight for s in (first, sighting))
+        moved = abs(first.claimed_at - sighting.claimed_at) + abs(next(origins) - next(origins))
+        still = moved < _SAME_PLACE + 4.0 * self.filter.states[sighting.target].noise
+        self._repeats[pair] = (first, repeats + 1) if still else (sighting, 0)
+        return 1.0 / (1.0 + self._repeats[pair][1] / _REPEATS_TO_HALVE)
+
+    def _note(self, sighting: Sighting, used: bool) -> None:
+        pair = frozenset((sighting.observer, sighting.target))
+        if not used:
+            self._note_miss(*pair)
+            return
+        self._misses.pop(pair, None)
+        if self._rank in pair:
+            self.partners |= pair - {self._rank}
+
+    def _note_miss(self, one: int, other: int) -> None:
+        """Two robots that keep missing each other are less well known than the filter thinks."""
+        pair = frozenset((one, other))
+        self._misses[pair] += 1
+        if (
+            self._misses[pair] >= _MISSES_TO_WIDEN
+            and self._uncertainties(one, [other])[0] < _WIDEST
+        ):
+            for rank in pair:
+                self.filter.widen(rank, _WIDENING, 0.1)
+            self._repeats = {
+                key: last for key, last in self._repeats.items() if pair.isdisjoint(key)
+            }
+
+    def _uncertainties(self, rank: int, others: Sequence[int]) -> list[float]:
+        """Along the direction in which each is worst."""
+        if not others:
+            return []
+        points = [self.filter.position(other) for other in others]
+        covariance = self.filter.relative_covariance(rank, others, points)
+        diagonal, beside = covariance.diagonal().tolist(), covariance.diagonal(1).tolist()
+        blocks = zip(diagonal[::2], beside[::2], diagonal[1::2], strict=True)
+        return [
+            math.sqrt(max((a + d) / 2.0 + math.hypot((a - d) / 2.0, b), 0.0)) for a, b, d in blocks
+        ]

@@ -1,0 +1,279 @@
+"""One robot's part in frame alignment. docs/alignment.md explains the method."""
+
+import cmath
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdop_ros.alignment import message
+from sdop_ros.alignment.accuracy import PoseAccuracy
+from sdop_ros.alignment.estimator import ALIGNED_WITHIN, AlignmentEstimator
+from sdop_ros.alignment.frames import Claims, Frames
+from sdop_ros.alignment.heard_robot import HeardRobot
+from sdop_ros.alignment.local_frame import LocalFrame
+from sdop_ros.alignment.margins import margin
+from sdop_ros.alignment.message import RobotState, Sighting
+from sdop_ros.alignment.sightings import ScanResult, SightingSearch
+from sdop_ros.alignment.status import AlignmentStatus
+from sdop_ros.alignment.transform import IDENTITY, Transform, to_array
+from sdop_ros.diagnosis import Diagnosis
+from sdop_ros.geometry import Array, Ball, Pose
+from sdop_ros.laser import Sweep
+from sdop_ros.motion import Base, Command
+from sdop_ros.motion.beacon import moved_table
+
+# Of a pose that comes with no accuracy: a start that was guessed by eye.
+_ASSUMED_ACCURACY = PoseAccuracy(0.15, 0.17)
+# Of a pose that comes with the accuracy of its position alone.
+_YAW_ERROR_PER_METRE = 1.0
+# A localiser's error lasts for several fixes, and is larger than its jumps.
+_FIX_ERROR_IN_JUMPS = 3.0
+_LEAST_FIX_ERROR = 0.01  # m, rad
+# A faster scanner's extra scans would cost more than they tell.
+_UPDATE_EVERY = 0.15  # s
+_UPDATE_AT_LEAST_EVERY = 0.3  # s
+_SIGHTINGS_SENT_TIMES = 2
+_SIDE_BY_SIDE = 1.0  # m between bodies
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlignmentSetup:
+    name: str
+    base: Base
+    radii: Mapping[str, float]
+    """Of every robot that has a body, in the scenario's order."""
+    period: float
+    delay: float
+    corrects: bool
+    """If not, sightings serve only to keep clear of the other robots."""
+    stated_accuracy: float | None
+    exact_unless_told: bool
+    """Whether a pose that comes with no accuracy is motion capture's."""
+
+
+class FrameAlignment(Frames):
+    def __init__(self, setup: AlignmentSetup) -> None:
+        super().__init__()
+        self._setup = setup
+        self._names = list(setup.radii)
+        self._ranks = {name: rank for rank, name in enumerate(self._names)}
+        self._rank = self._ranks[setup.name]
+        self._others: dict[int, HeardRobot] = {}
+        self._heard_sightings: list[Sighting] = []
+        self._to_local: dict[int, Transform] = {}
+        self._found = ScanResult([], [], [], [])
+        self._scans = self._times_sent = 0
+        self._updated_at = self._scanned_at = -math.inf
+        self._epoch = 0.0
+        self._local: LocalFrame
+        self._estimator: AlignmentEstimator
+
+    @property
+    def anchor(self) -> Transform:
+        """From the frame in which the robot remembers its object to the fleet's."""
+        return self._estimator.filter.anchor if self.local_pose else IDENTITY
+
+    def blend_anchor(self, gain: float) -> None:
+        self._estimator.filter.blend_anchor(self._rank, gain)
+
+    def anchor_uncertainty(self) -> PoseAccuracy:
+        if self.local_pose is None:
+            return PoseAccuracy(0.0, 0.0)
+        return self._estimator.filter.anchor_uncertainty(self._rank)
+
+    def see_pose(self, time: float, pose: Pose, carries_on: bool) -> Pose:
+        if self.local_pose is None or not carries_on:
+            self._local, self._epoch = LocalFrame(self._setup.base, time, pose), time % 1e9
+            self.correction, self._found = IDENTITY, ScanResult([], [], [], [])
+            self._estimator = AlignmentEstimator(self._rank, self._state(aligned=False))
+            self._to_local = {}
+        else:
+            jumps = self._local.jumps
+            self._local.update(time, pose, may_jump=self._accuracy()[0].position > 0.0)
+            if self._local.jumps != jumps and not self._setup.corrects:
+                self.correction = self._local.to_source
+        self.local_pose = self._local.pose
+        return self.local_pose
+
+    def see_command(self, command: Command) -> None:
+        if self.local_pose is not None:
+            self._local.turning.see_command(command.angular)
+
+    def see_sweep(self, now: float, sweep: Sweep) -> Claims:
+        self._predict()
+        found = ScanResult([], [], [], [])
+        if (visible := self._fresh(now)) and len(sweep.ranges):
+            estimates = self._estimator.filter
+            found = SightingSearch(sweep, self._rank, self._local, estimates, visible).run()
+        if now - self._scanned_at >= _UPDATE_EVERY:
+            self._found, self._scanned_at = found, now
+            self._scans, self._times_sent = self._scans + 1, 0
+            self._update(now, found)
+        on_robots = np.zeros(len(sweep.ranges), dtype=bool)
+        for detection in found.identified:
+            on_robots[detection.beams] = True
+        suspects = [Ball(to_array(seen.center), radius) for seen, radius in found.suspects]
+        return Claims(sweep.without(on_robots), suspects)
+
+    def send(self, now: float, beacon: Array) -> Array:
+        if now - self._updated_at >= _UPDATE_AT_LEAST_EVERY:
+            self._predict()
+            self._update(now, ScanResult([], [], [], []))
+        self._times_sent += 1
+        sightings = self._found.sightings if self._times_sent <= _SIGHTINGS_SENT_TIMES else ()
+        state = self._state(aligned=self._is_aligned())
+        return message.append_to(moved_table(beacon, *self.correction), state, sightings)
+
+    def hear(self, now: float, sender: str, beacon: Array) -> Array | None:
+        parts, rank = message.split(beacon), self._ranks.get(sender, self._rank)
+        if parts is None or rank == self._rank:
+            return None
+        table, state, sightings = parts
+        as_agreed = self.correction.inverse()
+        if state is None:
+            return moved_table(table, *as_agreed)
+        self._listen(now - self._setup.delay, rank, state, sightings)
+        if rank not in self._to_local:
+            return moved_table(table, *as_agreed)
+        as_sighted = self._to_local[rank].after(state.correction.inverse())
+        if self._setup.corrects:
+            return moved_table(table, *as_sighted)
+        return np.concatenate(
+            [moved_table(table[:2], *as_sighted), moved_table(table, *as_agreed)[2:]]
+        )
+
+    def status(self) -> AlignmentStatus | None:
+        if self.local_pose is None or not self._setup.corrects:
+            return None
+        local, estimator = self._local, self._estimator
+        shift = self.correction.point(local.position) - local.to_source.point(local.position)
+        turn = cmath.phase(self.correction.rotation / local.to_source.rotation)
+        uncertainty = min(estimator.uncertainties.values(), default=0.0)
+        if not (self._scans or estimator.partners):
+            uncertainty = self._accuracy()[0].position
+        return AlignmentStatus(
+            to_array(shift), turn, uncertainty, len(estimator.partners), self._problem()
+        )
+
+    def diagnose(self) -> Diagnosis:
+        if self.local_pose is None:
+            return Diagnosis()
+        values = {"frame alignment": "off"}
+        if status := self.status():
+            x, y = status.shift
+            values = {
+                "frame alignment": f"with {status.aligned_with} of {len(self._names) - 1} robots",
+                "pose correction (m, m, deg)": f"{x:.3f} {y:.3f} {math.degrees(status.turn):.2f}",
+                "relative uncertainty (m)": f"{status.uncertainty:.3f}",
+            }
+        return Diagnosis((problem,) if (problem := self._problem()) else (), values)
+
+    def _problem(self) -> str | None:
+        if not (lost := self._estimator.lost):
+            return None
+        names = ", ".join(self._names[rank] for rank in lost)
+        return (
+            f"the scan shows nothing where {names} should be: the "
+            "poses disagree by more than can be corrected, or the scanner passes over the robot"
+        )
+
+    def _listen(self, time: float, rank: int, state: RobotState, sightings: list[float]) -> None:
+        other = self._others.get(rank)
+        if other is None or other.state.epoch != state.epoch:
+            radius = self._setup.radii[self._names[rank]]
+            other = self._others[rank] = HeardRobot(radius, time, state)
+            self._to_local.pop(rank, None)
+            self._updated_at = -math.inf
+        else:
+            other.hear(time, state)
+        if sightings and state.scans != other.scans_taken and rank in self._to_local:
+            other.scans_taken = state.scans
+            self._heard_sightings += message.unpack_sightings(rank, sightings)
+
+    def _fresh(self, now: float) -> dict[int, HeardRobot]:
+        """The robots that the filter holds, and that have been heard of late."""
+        time, period = now - self._setup.delay, self._setup.period
+        held = self._estimator.filter.states
+        return {r: o for r, o in self._others.items() if r in held and o.is_fresh(time, period)}
+
+    def _predict(self) -> None:
+        own = self._state(aligned=False)
+        self._estimator.predict({self._rank: own, **{r: o.state for r, o in self._others.items()}})
+
+    def _update(self, now: float, found: ScanResult) -> None:
+        estimator, estimates = self._estimator, self._estimator.filter
+        estimator.update(now, self._heard_sightings + found.sightings, found.missed)
+        estimator.agree_on_frame(self._fresh(now))
+        self._heard_sightings, self._updated_at = [], now
+        if self._setup.corrects:
+            self.correction = estimates.corrections[self._rank]
+        back = estimates.corrections[self._rank].inverse()
+        self._to_local = {rank: back.after(c) for rank, c in estimates.corrections.items()}
+        self._set_margins()
+
+    def _set_margins(self) -> None:
+        own, uncertainties = self._state(aligned=False), self._estimator.uncertainties
+        margins, self.parking_margin = {}, 0.0
+        for rank, other in self._others.items():
+            uncertainty = uncertainties.get(rank, math.inf)
+            margins[self._names[rank]] = width = margin(own, other.state, uncertainty)
+            if own.scans or other.state.scans:
+                if uncertainty < ALIGNED_WITHIN or rank not in self._to_local:
+                    continue
+                distance = abs(self._to_local[rank].point(other.state.position) - own.position)
+                if distance > self._setup.base.radius + other.radius + width + _SIDE_BY_SIDE:
+                    continue
+            self.parking_margin = max(self.parking_margin, width)
+        self.margins = margins
+
+    def _is_aligned(self) -> bool:
+        estimator = self._estimator
+        nearest = min(
+            map(estimator.uncertainties.__getitem__, estimator.partners), default=math.inf
+        )
+        return self._setup.corrects and nearest < ALIGNED_WITHIN
+
+    def _accuracy(self) -> tuple[PoseAccuracy, bool]:
+        """That of the pose source, and whether it is known."""
+        if (stated := self._setup.stated_accuracy) is not None:
+            return PoseAccuracy(stated, _YAW_ERROR_PER_METRE * stated), True
+        if self.source_accuracy is not None:
+            return self.source_accuracy, True
+        if self._setup.exact_unless_told:
+            return PoseAccuracy(0.0, 0.0), True
+        return _ASSUMED_ACCURACY, False
+
+    def _state(self, *, aligned: bool) -> RobotState:
+        local, correction, (accuracy, stated) = self._local, self.correction, self._accuracy()
+        velocity, fix = local.velocity * cmath.rect(1.0, local.yaw), local.to_source
+        turret_x, turret_y, _ = self._setup.base.mount
+        return RobotState(
+            epoch=self._epoch,
+            x=local.position.real,
+            y=local.position.imag,
+            yaw=local.yaw,
+            velocity_x=velocity.real,
+            velocity_y=velocity.imag,
+            travel=local.travel,
+            variance=local.variance,
+            yaw_variance=local.yaw_variance,
+            noise=local.noise.position,
+            accuracy=accuracy.position,
+            yaw_accuracy=accuracy.yaw,
+            stated=stated,
+            scans=self._scans,
+            turret_x=turret_x,
+            turret_y=turret_y,
+            fixes=local.jumps,
+            fix_x=fix.shift.real,
+            fix_y=fix.shift.imag,
+            fix_yaw=fix.yaw,
+            fix_error=max(_FIX_ERROR_IN_JUMPS * local.jump_size.position, _LEAST_FIX_ERROR),
+            fix_yaw_error=max(_FIX_ERROR_IN_JUMPS * local.jump_size.yaw, _LEAST_FIX_ERROR),
+            correction_x=correction.shift.real,
+            correction_y=correction.shift.imag,
+            correction_yaw=correction.yaw,
+            aligned=aligned,
+        )

@@ -1,0 +1,160 @@
+"""A pose without jumps, like that of REP 105's `odom` frame, made from any pose source.
+
+A localiser's jump is no motion of the robot. It is taken out of the pose here, and goes to the
+filter as a fix.
+"""
+
+import cmath
+import math
+from collections import deque
+
+from sdop_ros.alignment.accuracy import PoseAccuracy
+from sdop_ros.alignment.transform import IDENTITY, Transform, to_array, to_complex
+from sdop_ros.geometry import Pose, wrap_angle
+from sdop_ros.motion import Base
+
+# Random wheel slip, as standard deviations after one metre or one radian.
+_SLIP, _YAW_SLIP = 0.008, 0.008
+_LEAST_JUMP = 0.0015  # m
+# A pose's origin may be this far from the axle, and so move sideways in a turn.
+_OFF_AXLE = 0.03  # m
+_JUMP_SIGMAS = 5.0
+_TYPICAL_YAW_JUMP = 0.03  # rad
+_JUMPS_AVERAGED = 20
+_LAGS_TRIED = 7  # commands
+_LAG_LEARNING = 0.05
+_JITTER_SAMPLES = 60
+_LEAST_SAMPLES = 2
+# The lower quartile of the size of a normal variable, in standard deviations.
+_LOWER_QUARTILE = 0.3186
+
+
+class Jitter:
+    """The noise in a series that may also hold many jumps, from its lower quartile."""
+
+    def __init__(self) -> None:
+        self.deviation = 0.0
+        self._sizes: deque[float] = deque(maxlen=_JITTER_SAMPLES)
+
+    @property
+    def is_known(self) -> bool:
+        return len(self._sizes) >= _LEAST_SAMPLES
+
+    def add(self, value: float) -> None:
+        self._sizes.append(abs(value))
+        # Among the first few, the smallest could be small by chance.
+        index = max(len(self._sizes) // 4, min(len(self._sizes) - 1, _LEAST_SAMPLES))
+        self.deviation = sorted(self._sizes)[index] / _LOWER_QUARTILE
+
+
+class TurnPredictor:
+    """Guesses the turn rate from the last one or from a recent command, whichever does best."""
+
+    def __init__(self) -> None:
+        self.rate = 0.0
+        self._commands = deque([0.0] * _LAGS_TRIED, maxlen=_LAGS_TRIED)
+        self._variances = [0.0] * (_LAGS_TRIED + 1)
+
+    def see_command(self, turn_rate: float) -> None:
+        self._commands.appendleft(turn_rate)
+
+    def learn(self, rate: float) -> None:
+        pairs = zip(self._variances, (*self._commands, self.rate), strict=True)
+        self._variances = [v + _LAG_LEARNING * ((rate - guess) ** 2 - v) for v, guess in pairs]
+        self.rate = rate
+
+    def predict(self) -> tuple[float, float]:
+        """The rate and its variance."""
+        variance = min(self._variances)
+        return (*self._commands, self.rate)[self._variances.index(variance)], variance
+
+
+class LocalFrame:
+    """It starts as the fleet's frame, and then drifts as the robot's wheels do."""
+
+    def __init__(self, base: Base, time: float, pose: Pose) -> None:
+        self.pose = pose
+        self.position, self.yaw = to_complex(pose.position), pose.yaw
+        """The same pose, with a yaw that does not wrap."""
+        self.time = time
+        self.velocity = 0.0j
+        """Forward and to the left."""
+        self.travel = 0.0
+        """The distance driven forward, less that driven backward."""
+        self.variance = self.yaw_variance = 0.0
+        """What slip and jumps have added to the pose's variance since the start."""
+        self.to_source = IDENTITY
+        """From this frame to the one that the pose source gives now."""
+        self.jumps = 0
+        self.jump_size = PoseAccuracy(0.0, 0.0)
+        """The root mean square of the recent jumps."""
+        self.turning = TurnPredictor()
+        self._base = base
+        self._source = self.position, pose.yaw
+        self._source_velocity = 0.0j
+        self._sideways, self._turn_changes = Jitter(), Jitter()
+
+    @property
+    def noise(self) -> PoseAccuracy:
+        """The white noise in each pose."""
+        return PoseAccuracy(
+            self._sideways.deviation / math.sqrt(6.0), self._turn_changes.deviation / math.sqrt(6.0)
+        )
+
+    def update(self, time: float, pose: Pose, *, may_jump: bool) -> None:
+        (before, yaw_before), elapsed = self._source, time - self.time
+        position, turn = to_complex(pose.position), wrap_angle(pose.yaw - yaw_before)
+        step = (position - before) * cmath.rect(1.0, -yaw_before - turn / 2.0)
+        self._source, self.time = (position, pose.yaw), time
+        jumped = may_jump and self._is_jump(step, turn, elapsed)
+        if elapsed > 0.0:
+            self._sideways.add((step - self.velocity * elapsed).imag)
+            self._source_velocity = step / elapsed
+        if jumped:
+            step, turn = self._without_jump(step, turn, elapsed)
+        elif elapsed > 0.0:
+            self.velocity = step / elapsed
+            self._turn_changes.add(turn - self.turning.rate * elapsed)
+            self.turning.learn(turn / elapsed)
+        self._advance(step, turn)
+        if jumped:
+            rotation = cmath.rect(1.0, pose.yaw - self.yaw)
+            self.to_source = Transform(rotation, position - rotation * self.position)
+        self.pose = Pose(to_array(self.position), wrap_angle(self.yaw)) if self.jumps else pose
+
+    def _advance(self, step: complex, turn: float) -> None:
+        self.position += step * cmath.rect(1.0, self.yaw + turn / 2.0)
+        self.yaw += turn
+        self.travel += step.real
+        self.variance += _SLIP**2 * abs(step)
+        self.yaw_variance += _YAW_SLIP**2 * (abs(step) + abs(turn))
+
+    def _is_jump(self, step: complex, turn: float, elapsed: float) -> bool:
+        """Whether the base could not have made this step, at either of its last two velocities."""
+        if not self._sideways.is_known:
+            return False
+        base = self._base
+        slack = _LEAST_JUMP + _JUMP_SIGMAS * self._sideways.deviation
+        # Stamps are uneven, so a step may be anything from none to twice the usual.
+        change = min(base.max_accel * elapsed, 2.0 * base.max_speed) + abs(self.velocity)
+        along = slack + (change * elapsed if elapsed else 0.0)
+        across = along
+        if base.type == "diff_drive":
+            across = slack + (_OFF_AXLE + abs(step.real) / 2.0) * abs(turn)
+        surprises = (step - v * elapsed for v in (self.velocity, self._source_velocity))
+        return all(abs(s.real) > along or abs(s.imag) > across for s in surprises)
+
+    def _without_jump(self, step: complex, turn: float, elapsed: float) -> tuple[complex, float]:
+        """The likeliest real motion in a step that holds a jump."""
+        rate, variance = self.turning.predict()
+        gain = variance * elapsed**2 / (variance * elapsed**2 + _TYPICAL_YAW_JUMP**2)
+        real_step, real_turn = self.velocity * elapsed, rate * elapsed * (1.0 - gain) + gain * turn
+        if elapsed > 0.0:
+            self.turning.rate = real_turn / elapsed
+        self.yaw_variance += gain * _TYPICAL_YAW_JUMP**2
+        self.variance += (_LEAST_JUMP + abs(real_step) / 4.0) ** 2
+        self.jumps += 1
+        share = 1.0 / min(self.jumps, _JUMPS_AVERAGED)
+        sizes = zip(self.jump_size, (abs(step - real_step), turn - real_turn), strict=True)
+        self.jump_size = PoseAccuracy(*(math.sqrt(a**2 + share * (b**2 - a**2)) for a, b in sizes))
+        return real_step, real_turn

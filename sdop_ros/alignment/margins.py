@@ -1,0 +1,18 @@
+"""How much further two robots keep from each other because their poses may disagree."""
+
+import math
+
+from sdop_ros.alignment.message import RobotState
+
+_SIGMAS = 3.0
+# Where the accuracy is only assumed, a nearer robot shows in the scan, and is avoided as seen.
+_ASSUMED_MARGIN = 0.15  # m
+
+
+def margin(own: RobotState, other: RobotState, uncertainty: float = math.inf) -> float:
+    """`uncertainty` is the filter's, if it holds the other robot."""
+    stated = _SIGMAS * math.hypot(own.accuracy * own.stated, other.accuracy * other.stated)
+    if not (own.scans or other.scans):
+        return stated
+    unseen = stated if own.stated and other.stated else max(stated, _ASSUMED_MARGIN)
+    return min(_SIGMAS * uncertainty, unseen)

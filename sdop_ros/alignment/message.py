@@ -1,0 +1,152 @@
+"""What a robot tells the others for frame alignment. It holds no estimate of the meeting point.
+
+The numbers travel two to a row at the end of the beacon, and each of those rows is labelled with
+minus their count. Every position is in its own robot's local frame.
+"""
+
+import cmath
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sdop_ros.alignment.transform import Transform
+from sdop_ros.geometry import Array
+
+_LARGEST = 1e12
+
+
+class RobotState(NamedTuple):
+    """A robot's local pose, and how far that can be trusted."""
+
+    epoch: float
+    """It changes when the local frame starts anew, as after a restart."""
+    x: float
+    y: float
+    yaw: float
+    """It does not wrap, so that a lost beacon loses no turn."""
+    velocity_x: float
+    velocity_y: float
+    travel: float
+    variance: float
+    yaw_variance: float
+    """These three are sums since the epoch began, for the same reason."""
+    noise: float
+    accuracy: float
+    yaw_accuracy: float
+    """Of the pose source. An exact one has 0."""
+    stated: float
+    """Whether that accuracy is known, and not just assumed."""
+    scans: float
+    """How many scans it has searched for other robots."""
+    turret_x: float
+    turret_y: float
+    fixes: float
+    fix_x: float
+    fix_y: float
+    fix_yaw: float
+    """From the local frame to the pose source's."""
+    fix_error: float
+    fix_yaw_error: float
+    correction_x: float
+    correction_y: float
+    correction_yaw: float
+    """From the local frame to the fleet's, in which the rest of the beacon is given."""
+    aligned: float
+    """Whether that correction rests on sightings."""
+
+    @property
+    def position(self) -> complex:
+        return complex(self.x, self.y)
+
+    @property
+    def velocity(self) -> complex:
+        return complex(self.velocity_x, self.velocity_y)
+
+    @property
+    def turret_offset(self) -> complex:
+        """From the centre of the base to its scanner."""
+        return complex(self.turret_x, self.turret_y) * cmath.rect(1.0, self.yaw)
+
+    @property
+    def fix(self) -> Transform:
+        return Transform.of(self.fix_x, self.fix_y, self.fix_yaw)
+
+    @property
+    def correction(self) -> Transform:
+        return Transform.of(self.correction_x, self.correction_y, self.correction_yaw)
+
+
+class Sighting(NamedTuple):
+    """One point on the target robot, as the observer scanned it and as the target places it."""
+
+    observer: int
+    target: int
+    """Both are ranks."""
+    target_epoch: float
+    observer_yaw: float
+    line_of_sight: complex
+    seen_at: complex
+    """Both are in the observer's local frame."""
+    claimed_at: complex
+    """In the target's local frame."""
+    range_error: float
+    lateral_error: float
+    tentative: bool
+    """Whether it could as well be some other thin thing, such as the leg of a table."""
+
+
+_STATE_SIZE, _SIGHTING_SIZE = len(RobotState._fields), 12
+
+
+def append_to(beacon: Array, state: RobotState, sightings: Sequence[Sighting]) -> Array:
+    numbers = list(state)
+    for s in sightings:
+        numbers += s.target, s.target_epoch, s.observer_yaw, s.range_error, s.lateral_error
+        numbers.append(s.tentative)
+        for point in (s.line_of_sight, s.seen_at, s.claimed_at):
+            numbers += point.real, point.imag
+    rows = len(numbers) // 2
+    table = np.empty((len(beacon) + rows, 3))
+    table[:-rows], table[-rows:, 0] = beacon, -rows
+    table[-rows:, 1:] = np.array(numbers).reshape(rows, 2)
+    return table
+
+
+def split(table: Array) -> tuple[Array, RobotState | None, list[float]] | None:
+    """The driver's part of a beacon, the state if any, and the packed sightings.
+
+    None if the table is malformed.
+    """
+    if not len(table) or table.shape[1] != 3 or (rows := -int(table[-1, 0])) <= 0:
+        return table, None, []
+    numbers = table[-rows:, 1:].ravel().tolist()
+    extra = len(numbers) - _STATE_SIZE
+    if rows >= len(table) or extra < 0 or extra % _SIGHTING_SIZE:
+        return None
+    if max(numbers) > _LARGEST or min(numbers) < -_LARGEST:
+        return None
+    return table[:-rows], RobotState._make(numbers[:_STATE_SIZE]), numbers[_STATE_SIZE:]
+
+
+def unpack_sightings(observer: int, numbers: list[float]) -> list[Sighting]:
+    sightings = []
+    for start in range(0, len(numbers), _SIGHTING_SIZE):
+        target, epoch, yaw, along, across, tentative, *xy = numbers[start : start + _SIGHTING_SIZE]
+        line, seen, claimed = map(complex, xy[::2], xy[1::2])
+        if line and along > 0.0 and across > 0.0 and int(target) != observer:
+            sightings.append(
+                Sighting(
+                    observer,
+                    int(target),
+                    epoch,
+                    yaw,
+                    line,
+                    seen,
+                    claimed,
+                    along,
+                    across,
+                    bool(tentative),
+                )
+            )
+    return sightings

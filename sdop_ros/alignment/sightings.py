@@ -1,0 +1,168 @@
+"""From one scan to sightings of the other robots."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from sdop_ros.alignment.association import GATE, Candidate, associate, mahalanobis
+from sdop_ros.alignment.detection import Detection, Detector
+from sdop_ros.alignment.heard_robot import HeardRobot
+from sdop_ros.alignment.kalman_filter import CorrectionFilter
+from sdop_ros.alignment.local_frame import LocalFrame
+from sdop_ros.alignment.message import Sighting
+from sdop_ros.alignment.transform import to_complex
+from sdop_ros.geometry import Array
+from sdop_ros.laser import Sweep
+
+_TURRET_RADIUS = 0.04  # m
+# Nothing is quite round, so a centre is off by this share of the radius, and by this much anyway.
+_SHAPE_ERROR, _LEAST_ERROR = 0.08, 0.003
+# How far off the times of a scan and of another robot's pose may be.
+_TIMING_ERROR = 0.035  # s
+# A robot whose place is less certain than this could be confused with something beside it.
+_TENTATIVE_ABOVE = 0.06  # m
+
+
+class ScanResult(NamedTuple):
+    """Positions are in the observer's local frame."""
+
+    sightings: list[Sighting]
+    missed: list[int]
+    """The robots whose expected place was seen to be empty."""
+    identified: list[Detection]
+    suspects: list[tuple[Detection, float]]
+    """What may be a robot that is not where its pose says, with that robot's radius."""
+
+
+class SightingSearch:
+    """One robot's look for the others in one of its scans."""
+
+    def __init__(
+        self,
+        sweep: Sweep,
+        rank: int,
+        local: LocalFrame,
+        estimates: CorrectionFilter,
+        others: Mapping[int, HeardRobot],
+    ) -> None:
+        self._sweep, self._rank, self._local = sweep, rank, local
+        self._filter, self._others = estimates, others
+        self._correction = estimates.corrections[rank]
+        self._detector = Detector(sweep)
+        self._noise = local.noise
+
+    def run(self) -> ScanResult:
+        sweep, to_local = self._sweep, self._correction.inverse()
+        detections = self._detector.detections(max(o.radius for o in self._others.values()))
+        origin = to_complex(sweep.origins[0])
+        expected = {
+            rank: to_local.point(self._filter.corrections[rank].point(other.at(sweep.time)[0]))
+            for rank, other in self._others.items()
+        }
+        ranks = sorted(expected, key=lambda rank: abs(expected[rank] - origin))
+        points = [self._correction.point(expected[rank]) for rank in ranks]
+        covariance = self._filter.relative_covariance(self._rank, ranks, points)
+        spreads = [covariance[row : row + 2, row : row + 2] for row in range(0, 2 * len(ranks), 2)]
+        options = [
+            self._options(rank, expected[rank], spread, detections)
+            for rank, spread in zip(ranks, spreads, strict=True)
+        ]
+        chosen = associate([[c for c, _ in found.values()] for found in options], covariance)
+
+        result = ScanResult([], [], [], [])
+        for rank, found, index in zip(ranks, options, chosen, strict=True):
+            if index is not None:
+                result.sightings.append(found[index][1])
+                if not found[index][1].tentative:
+                    result.identified.append(detections[index])
+                    continue
+            unclaimed = (d for d in found if d == index or d not in chosen)
+            radius = self._others[rank].radius
+            result.suspects.extend(
+                (detections[d], radius) for d in unclaimed if found[d][1].tentative
+            )
+            if not found and self._is_empty(rank, expected[rank], origin):
+                result.missed.append(rank)
+        return result
+
+    def _options(
+        self, rank: int, expected: complex, spread: Array, detections: list[Detection]
+    ) -> dict[int, tuple[Candidate, Sighting]]:
+        """The detections that could be this robot, by their index."""
+        other, options = self._others[rank], {}
+        (a, b), (_, d) = spread.tolist()
+        tentative = a * d - b * b > _TENTATIVE_ABOVE**4
+        distance = abs(expected - self._local.position)
+        along, across = self._errors(other, distance, other.radius, 1)
+        gate = other.radius + math.sqrt(GATE * (a + d + along**2 + across**2))
+        for index, detection in enumerate(detections):
+            widest = other.radius * 1.25 + self._detector.step * distance
+            if abs(detection.center - expected) > gate or detection.radius > widest:
+                continue
+            sighting = self._sighting(rank, detection, distance, tentative)
+            claimed = self._filter.corrections[rank].point(sighting.claimed_at)
+            miss = self._correction.point(detection.center) - claimed
+            candidate = Candidate(
+                index, np.array([miss.real, miss.imag]), self._covariance(sighting)
+            )
+            if mahalanobis(candidate.residual, spread + candidate.noise)[0] < GATE:
+                options[index] = candidate, sighting
+        return options
+
+    def _sighting(
+        self, rank: int, detection: Detection, distance: float, tentative: bool
+    ) -> Sighting:
+        other = self._others[rank]
+        claimed, state = other.at(detection.time)
+        if detection.radius < (other.radius + _TURRET_RADIUS) / 2.0:
+            claimed += state.turret_offset
+        # Weighed by its own range, a sighting that came out short would count for more.
+        distance = abs(detection.center - detection.origin) if tentative else distance
+        along, across = self._errors(other, distance, detection.radius, len(detection.beams))
+        return Sighting(
+            observer=self._rank,
+            target=rank,
+            target_epoch=state.epoch,
+            observer_yaw=self._local.yaw,
+            line_of_sight=detection.center - detection.origin,
+            seen_at=detection.center,
+            claimed_at=claimed,
+            range_error=along,
+            lateral_error=across,
+            tentative=tentative,
+        )
+
+    def _errors(
+        self, other: HeardRobot, distance: float, radius: float, beams: int
+    ) -> tuple[float, float]:
+        """Standard deviations along the line of sight and across it."""
+        sweep, noise = self._sweep, self._noise
+        speed = abs(other.state.velocity) + abs(self._local.velocity)
+        either_way = math.hypot(
+            _LEAST_ERROR,
+            _SHAPE_ERROR * radius,
+            _TIMING_ERROR * speed / 2.0,
+            noise.position,
+            other.state.noise,
+        )
+        bearing = math.hypot(self._detector.step / 3.0, _TIMING_ERROR * sweep.turn_rate, noise.yaw)
+        along = sweep.range_model.noise_at(distance) / math.sqrt(beams)
+        return math.hypot(along, either_way), math.hypot(bearing * distance, either_way)
+
+    def _covariance(self, sighting: Sighting) -> Array:
+        axis = self._correction.rotation * sighting.line_of_sight / abs(sighting.line_of_sight)
+        x, y, across = axis.real, axis.imag, sighting.lateral_error**2
+        extra = sighting.range_error**2 - across
+        return np.array(
+            [[across + extra * x * x, extra * x * y], [extra * x * y, across + extra * y * y]]
+        )
+
+    def _is_empty(self, rank: int, expected: complex, origin: complex) -> bool:
+        """Whether a turret there would have been wider than a beam, and was not hit."""
+        turning = _TIMING_ERROR * self._sweep.turn_rate
+        wide_enough = (self._detector.step + turning) * abs(
+            expected - origin
+        ) < _TURRET_RADIUS * 1.5
+        return wide_enough and self._detector.sees_past(expected, origin)
