@@ -66,16 +66,15 @@ def park(data: dict[str, Any]) -> Run:
     assert result.min_clearance is not None
     assert result.error is not None
     optimum = vector(result.optimum)
-    configs = [robot.config for robot in scenario.robots]
     return Run(
         seed=scenario.seed,
         finished=finished,
         time=moved_at,
-        straight_drive=max(norm(c.start.position - optimum) / c.base.max_speed for c in configs),
+        straight_drive=straight_drive(scenario, optimum),
         clearance=result.min_clearance,
         off_center=norm(poses[:, :2].mean(axis=0) - optimum),
         error=result.error,
-        has_room=_has_room(scenario, optimum),
+        has_room=has_room(scenario, optimum),
         displaced=any(robot.place == Place.DISPLACED for robot in result.robots.values()),
     )
 
@@ -90,7 +89,12 @@ def paper_world(seed: int, *, overlapping: bool) -> dict[str, Any]:
     }
 
 
-def _has_room(scenario: Scenario, optimum: Array) -> bool:
+def straight_drive(scenario: Scenario, optimum: Array) -> float:
+    configs = [robot.config for robot in scenario.robots]
+    return max(norm(c.start.position - optimum) / c.base.max_speed for c in configs)
+
+
+def has_room(scenario: Scenario, optimum: Array) -> bool:
     config = scenario.robots[0].config
     radii = list(config.radii.values())
     slots = spacing_for(radii, config.safety.clearance) * compact_formation(len(radii), 2)

@@ -6,6 +6,14 @@ graph: {type: random, directed: true, window: 3, loss: 0.1}
 defaults:
   base: turtlebot3_burger
   margin: 0.3
+  imperfections:  # for the simulators: set down by hand, and driving on wheel odometry
+    placement_error: 0.02
+    placement_yaw_error: 0.035
+    odometry_distance_error: 0.01
+    odometry_turn_error: 0.02
+    odometry_veer: 0.0175
+    turret_radius: 0.035
+    scan_takes_time: true
 robots:
   - name: r1
     start: [3.0, 0.4]

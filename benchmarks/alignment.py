@@ -1,0 +1,129 @@
+"""Do fleets whose poses disagree come to rest on the optimum, soon and without contact?
+
+Everything is scored on true poses. A fleet has *come to rest* once every robot says that it is
+parked or displaced and none has moved or turned for `STILL_FOR` seconds. Its *time* is that of the
+last movement. `benchmarks.parking` defines the *straight drive* and when *there is room*.
+"""
+
+import argparse
+import math
+import sys
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.alignment_worlds import POSE_ERRORS, WorldWithPasserBy, has_passer_by, lab
+from benchmarks.parking import has_room, straight_drive
+from benchmarks.table import print_table
+from sdop_ros.analysis.score import Scorer
+from sdop_ros.geometry import norm, vector
+from sdop_ros.motion import IN_PLACE, Place
+from sdop_ros.scenario import build_scenario
+from sdop_ros.sim import World, run_fleet
+
+STILL_FOR = 5.0  # s
+_WARM_UP = 1.0  # s
+
+
+class Run(NamedTuple):
+    seed: int
+    robots: int
+    at_rest: bool
+    time: float
+    slowness: float
+    """The time, over that of the straight drive."""
+    clearance: float
+    off_center: float
+    """From the mean of the true positions to the optimum."""
+    converged: bool
+    has_room: bool
+    displaced: bool
+    stops: tuple[str, ...]
+    """Why any robot was made to stand still."""
+
+
+def meet(data: dict[str, Any], still_for: float = STILL_FOR) -> Run:
+    scenario = build_scenario(data)
+    scorer, stops = Scorer(scenario), set()
+    poses, moved_at, at_rest = np.empty(0), 0.0, False
+    make_world = WorldWithPasserBy if has_passer_by(scenario.seed) else World
+    for snapshot in run_fleet(scenario, make_world=make_world):
+        scorer.score(snapshot)
+        robots = snapshot.robots
+        stops.update(robot.hold for robot in robots if robot.hold and snapshot.t > _WARM_UP)
+        before, poses = poses, vector([[*r.pose.position, r.pose.yaw] for r in robots])
+        if not np.array_equal(before, poses):
+            moved_at = snapshot.t
+        in_place = all(robot.place in IN_PLACE for robot in robots)
+        if at_rest := in_place and snapshot.t - moved_at >= still_for:
+            break
+    result = scorer.result()
+    assert result.min_clearance is not None
+    mean, optimum = poses[:, :2].mean(axis=0), vector(result.optimum)
+    return Run(
+        seed=scenario.seed,
+        robots=len(robots),
+        at_rest=at_rest,
+        time=moved_at,
+        slowness=moved_at / straight_drive(scenario, optimum) if at_rest else math.inf,
+        clearance=result.min_clearance,
+        off_center=norm(mean - optimum),
+        converged=result.converged,
+        has_room=has_room(scenario, optimum),
+        displaced=any(robot.place is Place.DISPLACED for robot in robots),
+        stops=tuple(sorted(stops)),
+    )
+
+
+def _row(errors: str, alignment: bool, runs: Sequence[Run]) -> list[str]:
+    roomy = [run for run in runs if run.has_room]
+    misses = sorted(run.off_center for run in roomy) or [math.nan]
+    return [
+        errors,
+        "on" if alignment else "off",
+        f"{sum(run.at_rest for run in runs)} of {len(runs)}",
+        str(sum(run.clearance <= 0.0 for run in runs)),
+        f"{100 * min(run.clearance for run in runs):.1f} cm",
+        f"{100 * misses[math.ceil(0.95 * len(misses)) - 1]:.1f} cm",
+        f"{np.median([run.slowness for run in runs]):.2f}",
+        f"{sum(run.displaced for run in roomy)} of {len(roomy)}",
+        str(sum(bool(run.stops) for run in runs)),
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=120, help="for each kind of pose error")
+    parser.add_argument("--runs-off", type=int, default=30, help="the same, with alignment off")
+    parser.add_argument("--first-seed", type=int, default=3000)
+    parser.add_argument("--errors", nargs="+", choices=POSE_ERRORS, default=list(POSE_ERRORS))
+    arguments = parser.parse_args()
+
+    def row(errors: str, alignment: bool, count: int) -> list[str]:
+        seeds, runs = range(arguments.first_seed, arguments.first_seed + count), []
+        with ProcessPoolExecutor() as pool:
+            for run in pool.map(meet, [lab(seed, errors, alignment=alignment) for seed in seeds]):
+                runs.append(run)
+                print(errors, alignment, run, file=sys.stderr, flush=True)
+        return _row(errors, alignment, runs)
+
+    header = [
+        "Poses",
+        "Alignment",
+        "Came to rest",
+        "Contact",
+        "Least gap",
+        "Mean to the optimum, 95% of runs with room",
+        "Median time ÷ straight drive",
+        "Displaced with room",
+        "Runs with a stop",
+    ]
+    counts = {True: arguments.runs, False: arguments.runs_off}
+    rows = (row(e, on, n) for e in arguments.errors for on, n in counts.items() if n)
+    print_table("Meeting with pose errors", header, rows)
+
+
+if __name__ == "__main__":
+    main()
