@@ -9,6 +9,7 @@ from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
+    GroupAction,
     LogInfo,
     OpaqueFunction,
     SetEnvironmentVariable,
@@ -66,13 +67,16 @@ class Arguments:
 def describe(
     declarations: Declarations, make_actions: Callable[[Arguments], list[Any]]
 ) -> LaunchDescription:
+    """The actions are a group, so that the variables they set do not reach a user's processes."""
     return LaunchDescription(
         [
             *(
                 DeclareLaunchArgument(name, default_value=default, description=description)
                 for name, (default, description) in declarations.items()
             ),
-            OpaqueFunction(function=lambda context: make_actions(Arguments(context))),
+            OpaqueFunction(
+                function=lambda context: [GroupAction(make_actions(Arguments(context)))]
+            ),
         ]
     )
 
@@ -104,6 +108,7 @@ def keep_local(arguments: Arguments) -> list[Any]:
     return [
         *(UnsetEnvironmentVariable(name) for name in isolation.ROUTES_OUT if name in os.environ),
         *(SetEnvironmentVariable(name, value) for name, value in settings.items()),
+        LogInfo(msg=isolation.how_to_look_in(os.environ, isolation.local_environment(os.environ))),
     ]
 
 

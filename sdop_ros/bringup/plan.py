@@ -19,7 +19,7 @@ Parameters: TypeAlias = Mapping[str, str | bool | float]
 
 MONITOR = "sdop_monitor"
 
-# Discovery that keeps to one machine finds only about 32 processes.
+# Discovery that keeps to one machine finds only so many processes, and each costs memory.
 _MAX_ROBOTS_IN_OWN_PROCESSES = 8
 _PATIENCE_IN_SIMULATION = 120.0  # s
 

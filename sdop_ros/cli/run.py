@@ -77,11 +77,8 @@ def _environment(arguments: Namespace, stack: ExitStack) -> dict[str, str]:
     domain = arguments.domain
     if domain is None:
         domain = stack.enter_context(isolation.private_domain())
-    settings = {"ROS_DOMAIN_ID": str(domain)}
-    environment = dict(os.environ)
+    environment = {**os.environ, "ROS_DOMAIN_ID": str(domain)}
     if not arguments.network:
-        settings |= isolation.local_settings(environment)
         environment = isolation.local_environment(environment)
-    prefix = " ".join(f"{name}={value}" for name, value in settings.items())
-    print(f"To look in: {prefix} ros2 topic list", file=sys.stderr, flush=True)
-    return environment | settings
+    print(isolation.how_to_look_in(os.environ, environment), file=sys.stderr, flush=True)
+    return environment

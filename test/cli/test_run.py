@@ -120,7 +120,8 @@ def test_it_keeps_to_this_machine_and_away_from_the_users_domain(tmp_path):
         variables = wait_until(lambda: read_proc(node[0], "environ")).split("\0")
         assert run.domain != 77
     assert f"ROS_DOMAIN_ID={run.domain}" in variables
-    assert {"ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST", "ROS_LOCALHOST_ONLY=1"} & set(variables)
+    assert "ROS_AUTOMATIC_DISCOVERY_RANGE=SYSTEM_DEFAULT" in variables
+    assert any("config/loopback_" in variable for variable in variables)
     assert not any(variable.startswith("ROS_STATIC_PEERS") for variable in variables)
 
 

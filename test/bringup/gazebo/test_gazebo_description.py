@@ -41,7 +41,8 @@ def prepare(**arguments):
     *declarations, function = gazebo().entities
     for declaration in declarations:
         declaration.execute(context)
-    actions = function.execute(context)
+    [scope] = function.execute(context)
+    actions = scope.get_sub_entities()
     [group] = [action for action in actions if isinstance(action, GroupAction)]
     [include] = [a for a in group.get_sub_entities() if isinstance(a, IncludeLaunchDescription)]
     variables = dict(
@@ -95,5 +96,5 @@ def test_each_launch_keeps_to_itself_unless_told_otherwise(prefix):
     first, second = prepare()[1], prepare()[1]
     assert first["GZ_IP"] == first["IGN_IP"] == "127.0.0.1"
     assert first["GZ_PARTITION"] == first["IGN_PARTITION"] != second["GZ_PARTITION"]
-    assert first["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+    assert any("config/loopback_" in value for value in first.values())
     assert prepare(network="true")[1] == {}
