@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sdop_ros.agent import ProtocolFactory, SensorFactory
 from sdop_ros.analysis.observer import Observer
-from sdop_ros.analysis.recording.recorder import Thinner
+from sdop_ros.analysis.recording.recorder import Thinner, claim_folder
 from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.run import Run
 from sdop_ros.analysis.score import Metrics
@@ -16,6 +16,7 @@ from sdop_ros.geometry import norm
 from sdop_ros.network import Arc, Links, arcs_of
 from sdop_ros.protocols import make_protocol
 from sdop_ros.scenario import Scenario, load_scenario
+from sdop_ros.scenario.python_parts import with_protocol_named, with_sensor_named
 from sdop_ros.sim import Snapshot, run_fleet
 from sdop_ros.sim.ticks import RECORD_RATE
 
@@ -40,11 +41,16 @@ def simulate(
         scenario = load_scenario(scenario)
     scenario.require_regions()
     folder = None if out is None else Path(out).expanduser()
-    observer = Observer(scenario, out=folder, overwrite=overwrite, record_rate=record_rate)
-    log = _Log(scenario)
+    recorded = scenario if protocol is make_protocol else with_protocol_named(scenario, protocol)
+    recorded = recorded if sensor is None else with_sensor_named(recorded, sensor)
+    snapshots = run_fleet(scenario, sensor=sensor, protocol=protocol)
+    if folder is not None:
+        claim_folder(folder, recorded, overwrite=overwrite, option="overwrite=True")
+    observer = Observer(recorded, out=folder, record_rate=record_rate)
+    log = _Log(recorded)
     thinner = Thinner(record_rate, log.add)
     try:
-        for snapshot in run_fleet(scenario, sensor=sensor, protocol=protocol):
+        for snapshot in snapshots:
             _require_finite(snapshot)
             thinner.add(snapshot, observer.add(snapshot))
     except BaseException:

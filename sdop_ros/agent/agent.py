@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -9,12 +10,14 @@ import numpy as np
 from sdop_ros.agent.guard import NO_POSE, Guard
 from sdop_ros.agent.inputs import Inputs
 from sdop_ros.agent.parts import driver_setup, frames_for, protocol_setup, sensor_for
+from sdop_ros.agent.plugins import failure_of, require_protocol
 from sdop_ros.agent.status import Status
 from sdop_ros.alignment import PoseAccuracy
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Ball, Pose, norm
 from sdop_ros.motion import IN_PLACE, Command, Place, make_driver
 from sdop_ros.protocols import Protocol, ProtocolSetup, make_protocol
+from sdop_ros.protocols.plugin import IsolatedProtocol
 from sdop_ros.scenario import AgentConfig
 from sdop_ros.sensing import Scan, Sensor, Sweep
 
@@ -51,6 +54,10 @@ class Agent:
         """Why the last command was zero, if the robot was made to stand still."""
         self.dropped = 0
         """How many messages and beacons were unfit to use."""
+        if protocol is make_protocol:
+            require_protocol(config)
+        else:
+            protocol = partial(IsolatedProtocol, make=protocol)
         self._make_protocol = protocol
         self._guard = Guard(config)
         self._inputs = Inputs(config, self._guard, self._use_sweep, self._frames.see_pose)
@@ -59,6 +66,7 @@ class Agent:
         # It waits for the first pose, which is where the estimate starts.
         self._protocol: Protocol | None = None
         self._estimate_is_position = False
+        self._estimate_before_step: Array | None = None
 
     def see_pose(self, time: float, pose: Pose, accuracy: PoseAccuracy | None = None) -> None:
         """Take the pose source's pose as it was at `time`, and its accuracy if it gives one."""
@@ -95,7 +103,7 @@ class Agent:
         position = self._frames.correction.array(local.position)
         if self._estimate_is_position:
             protocol.estimate = position
-        silent = lost and self._estimate_is_position
+        silent = (lost and self._estimate_is_position) or self.plugin_failure()
         return Broadcast(None if silent else protocol.message(now, position), beacon)
 
     def step(
@@ -105,7 +113,8 @@ class Agent:
         self._guard.see_fleet_time(t)
         self._now, frames = now, self._frames
         pose, protocol = frames.local_pose, self._protocol
-        if protocol is not None:
+        if protocol is not None and not self.plugin_failure():
+            self._estimate_before_step = protocol.estimate if protocol.steps_ahead else None
             protocol.in_place = self._driver.place in IN_PLACE
             # A robot that cannot drive can still speak for its region.
             protocol.step(now, t, neighbours, arrived)
@@ -127,11 +136,16 @@ class Agent:
     def look(self, t: float) -> None:
         """Sense without stepping, so that a user can check the sensing before anything moves."""
         if self._protocol is not None:
-            self._protocol.projection = self.sensor.project(self._protocol.estimate, t)
+            self._estimate_before_step = None
+            self._protocol.projection = self._protocol.setup.project(self._protocol.estimate, t)
 
     def fault(self, now: float) -> str | None:
-        """Why the robot's own sensors forbid it to move, if they do."""
-        return self._guard.pose_fault(now) or self._guard.scan_fault(now)
+        """Why the robot's own sensors or plugins forbid it to move, if they do."""
+        return self.plugin_failure() or self._guard.pose_fault(now) or self._guard.scan_fault(now)
+
+    def plugin_failure(self) -> str | None:
+        """A robot whose plugin has failed stands still until its agent is restarted."""
+        return failure_of(self.sensor, self._protocol)
 
     def halt(self, reason: str) -> Command:
         """Stand still for this period, in place of `step`."""
@@ -144,8 +158,11 @@ class Agent:
         pose, protocol = self._pose(), self._protocol
         if pose is None or protocol is None:
             return None
-        estimate = pose.position if self._estimate_is_position else protocol.estimate
-        name, place, seen = self.config.name, self._driver.place, self.sensor.seen
+        estimate = pose.position if self._estimate_is_position else self._estimate_before_step
+        if estimate is None:
+            estimate = protocol.estimate
+        name, seen = self.config.name, self.sensor.seen
+        place = Place.AWAY if self.plugin_failure() else self._driver.place
         return Status(
             name, pose, estimate, protocol.projection, place, seen, self.hold, self._frames.status()
         )

@@ -2,6 +2,7 @@
 
 import math
 
+from sdop_ros.agent.plugins import plugin_sensor
 from sdop_ros.alignment.anchored_sensor import AnchoredSensor
 from sdop_ros.alignment.frame_alignment import AlignmentSetup, FrameAlignment
 from sdop_ros.alignment.frames import Frames
@@ -32,6 +33,8 @@ def frames_for(config: AgentConfig) -> Frames:
 
 
 def sensor_for(config: AgentConfig, frames: Frames) -> Sensor:
+    if (plugin := plugin_sensor(config)) is not None:
+        return plugin
     sensing = config.sensing
     if isinstance(sensing, ScanSensing) and isinstance(frames, FrameAlignment) and config.alignment:
         return AnchoredSensor(ScanSensor(sensing.disc, sensing.margin), sensing.disc.center, frames)

@@ -11,7 +11,8 @@ from sdop_ros.analysis.check import setup_warnings
 from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.summary import summarise
 from sdop_ros.errors import InputError
-from sdop_ros.scenario import Scenario
+from sdop_ros.scenario import Scenario, load_scenario
+from sdop_ros.scenario.changes import parse_changes
 from sdop_ros.sim.ticks import RECORD_RATE
 
 
@@ -28,11 +29,30 @@ def add_scenario(parser: ArgumentParser) -> None:
     parser.add_argument("scenario", help="a scenario file, or the name of a bundled one")
 
 
+def add_changes(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        dest="settings",
+        metavar="KEY=VALUE",
+        help="change a value of the scenario, as in graph.loss=0.3; may be repeated",
+    )
+
+
+def scenario_of(arguments: Namespace) -> Scenario:
+    """The scenario that was named, with the changes of `--set`."""
+    return load_scenario(arguments.scenario, parse_changes(arguments.settings))
+
+
 def add_json(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object and no more")
 
 
 def add_recording(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--strict", action="store_true", help="exit with 1 if a robot touched anything"
+    )
     parser.add_argument("--out", type=Path, metavar="DIR", help="record the run in this folder")
     parser.add_argument("--overwrite", action="store_true", help="replace an earlier run in DIR")
     parser.add_argument(
@@ -70,4 +90,7 @@ def report_result(result: Result, scenario: Scenario, arguments: Namespace) -> i
         print(summarise(result, scenario.tolerance))
         if arguments.out:
             print(f"Recorded in {arguments.out}")
-    return 0 if result.converged else 1
+    touched = result.min_clearance is not None and result.min_clearance <= 0.0
+    if touched:
+        warn([f"there was contact: the least clearance was {result.min_clearance:.3f} m"])
+    return 0 if result.converged and not (touched and arguments.strict) else 1

@@ -7,19 +7,20 @@ from sdop_ros.analysis.observer import Observer
 from sdop_ros.analysis.progress import Progress
 from sdop_ros.cli import _common as common
 from sdop_ros.interrupt import Interrupt
-from sdop_ros.scenario import load_scenario
 from sdop_ros.sim import run_fleet
 
 
 def configure(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
+    common.add_changes(parser)
     common.add_json(parser)
     common.add_recording(parser)
 
 
 def run(arguments: Namespace) -> int:
-    scenario = load_scenario(arguments.scenario)
+    scenario = common.scenario_of(arguments)
     scenario.require_regions()
+    snapshots = run_fleet(scenario)
     common.warn_about(scenario)
     observer = Observer(
         scenario,
@@ -28,7 +29,7 @@ def run(arguments: Namespace) -> int:
         record_rate=arguments.record_rate,
     )
     with Interrupt() as interrupt, closing(Progress(scenario.duration)) as progress:
-        for snapshot in run_fleet(scenario):
+        for snapshot in snapshots:
             progress.show(observer.add(snapshot))
             if interrupt.received:
                 break

@@ -41,7 +41,7 @@ class ProjectionProtocol(Protocol):
         alpha = self.setup.settings.stepsize(t)
         self._peak_degree = max(self._peak_degree, len(estimates))
         self._share = stable_share(self._period, self._peak_degree, alpha)
-        self.projection = self.setup.sensor.project(self.estimate, t)
+        self.projection = self.setup.project(self.estimate, t)
         rate_of_change = velocity(self.estimate, estimates, alpha, self.projection)
         self.estimate = self.estimate + (self._share * self._period) * rate_of_change
 

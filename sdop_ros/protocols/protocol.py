@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
 
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array
@@ -15,11 +17,15 @@ from sdop_ros.sensing import Sensor
 class ProtocolSettings:
     """The scenario's `protocol`, the same for every robot."""
 
-    type: Literal["projection", "relay"]
+    type: Literal["projection", "relay", "plugin"]
     rate: float
     stepsize: Schedule
     timeout: float
     """Seconds of silence after which another robot is no longer counted."""
+    class_name: str | None = None
+    """A plugin, as module:Class."""
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """A plugin's own settings."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,32 +43,39 @@ class ProtocolSetup:
     room: float = 0.0
     """How far from the meeting point the fleet's bodies park. The same for every robot."""
 
+    def project(self, point: Array, t: float) -> Array:
+        """Ask the sensor. Both points are copies, in case it works in place."""
+        return np.array(self.sensor.project(np.array(point), t))
+
 
 class Protocol(ABC):
     """One robot's share of a protocol. A subclass needs only `step`.
 
-    A message is a 2-D array with a row for each record. `now` is on the robot's own clock,
-    which no other robot shares, and `t` is the fleet's time.
+    Points are in the fleet's frame. `now` is on the robot's own clock, which no other robot
+    shares, and `t` is the fleet's time.
     """
 
     moves_like_a_robot = False
     """Whether the estimate moves gradually, so that a point robot's position can serve as it."""
 
+    steps_ahead = True
+    """Whether a step at t gives the estimate for one period later, as an integrator's does."""
+
     def __init__(self, setup: ProtocolSetup) -> None:
         self.setup = setup
-        self.estimate = setup.position
+        self.estimate = setup.position.copy()
         """x_i, this robot's guess at the meeting point."""
-        self.projection = setup.position
+        self.projection = setup.position.copy()
         """The point of its region that it is steering by."""
         self.in_place: bool | None = None
         """Set by an agent whose driver knows whether the robot is at its place."""
 
-    def message(self, now: float, position: Array) -> Array:
-        """What to send to whoever hears this robot. It is not changed afterwards."""
+    def message(self, now: float, position: Array) -> Array | None:
+        """What to send to whoever hears this robot, or None to send nothing."""
         return self.estimate[None]
 
     def accepts(self, message: Array) -> bool:
-        """Whether a finite 2-D array from the network is a well-formed message."""
+        """Whether a finite array from the network is a well-formed message."""
         return message.shape == (1, len(self.estimate))
 
     @abstractmethod

@@ -12,7 +12,7 @@ from sdop_ros.scenario.limits import MAX_VALUES
 from sdop_ros.scenario.model import Scenario
 from sdop_ros.scenario.parsing.node import Node
 
-_NOTE = b"# Polytopes stand in for the regions that were given in Python.\n"
+NOTE = b"# Polytopes stand in for the regions that were given in Python.\n"
 _MAX_CORNERS = 720
 
 
@@ -50,11 +50,11 @@ def _entry(shape: ConvexSet, corner_count: int) -> dict[str, Any]:
 
 def heading(shapes: Iterable[ConvexSet]) -> bytes:
     """The comment that begins a file in which some of `shapes` are not exact."""
-    return b"" if all(type(s) in (Ball, Box, Ellipsoid, Polytope) for s in shapes) else _NOTE
+    return b"" if all(type(s) in (Ball, Box, Ellipsoid, Polytope) for s in shapes) else NOTE
 
 
 def has_stand_ins(scenario: Scenario) -> bool:
-    return scenario.source.startswith(_NOTE)
+    return scenario.source.startswith(NOTE)
 
 
 def corners(shape: ConvexSet, count: int) -> Array:

@@ -6,12 +6,23 @@ import yaml
 
 from sdop_ros.scenario.limits import MAX_FILE_BYTES
 from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.parsing.options import Unquoted, typed
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
     """Every scalar in a tree is text, and the loader needs no quotes to read it as meant."""
 
     yaml_implicit_resolvers: dict[str, Any] = {}  # noqa: RUF012
+
+
+def _represent_text(dumper: _Dumper, text: str) -> Any:
+    """Text that would pass for a number among a plugin's options keeps its quotes."""
+    quoted = not isinstance(text, Unquoted) and typed(text) != text
+    return dumper.represent_scalar("tag:yaml.org,2002:str", str(text), "'" if quoted else None)
+
+
+_Dumper.add_representer(str, _represent_text)
+_Dumper.add_representer(Unquoted, _represent_text)
 
 
 def yaml_of(tree: Node) -> bytes:

@@ -29,10 +29,19 @@ def run_fleet(
     protocol: ProtocolFactory = make_protocol,
     make_world: Callable[[Scenario, Ticks], World] = World,
 ) -> Iterator[Snapshot]:
-    """Yield at least five snapshots a second, from t = 0 to the scenario's `duration`."""
+    """Yield at least five snapshots a second, from t = 0 to the scenario's `duration`.
+
+    The agents are made at once, so that a missing plugin is refused before anything is recorded.
+    """
+    agents = {r.name: Agent(r.config, sensor=sensor, protocol=protocol) for r in scenario.robots}
+    return _run(scenario, agents, make_world)
+
+
+def _run(
+    scenario: Scenario, agents: dict[str, Agent], make_world: Callable[[Scenario, Ticks], World]
+) -> Iterator[Snapshot]:
     ticks = Ticks(scenario.protocol.rate)
     world = make_world(scenario, ticks)
-    agents = {r.name: Agent(r.config, sensor=sensor, protocol=protocol) for r in scenario.robots}
     radios = {name: Radio(agent) for name, agent in agents.items()}
     scanning = {robot.name for robot in scenario.robots if robot.solid is not None}
     last_tick = ticks.at(scenario.duration)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sdop_ros.analysis.check.promise import angles, scanning
+from sdop_ros.analysis.check.promise import angles, unknown_angles
 from sdop_ros.geometry import ConvexSet
 from sdop_ros.scenario import Scenario
 
@@ -33,7 +33,7 @@ def hull_bound(scenario: Scenario) -> float | None:
     """
     alpha, regions = scenario.protocol.stepsize, scenario.regions
     persists = scenario.protocol.type == "projection" and alpha.a > 0.0 and alpha.p == 0.0
-    if not persists or regions is None or scanning(scenario):
+    if not persists or regions is None or unknown_angles(scenario):
         return None
     widest = max((theta(0.0) for theta in angles(scenario).values()), default=0.0)
     return distance_bound(hull_diameter(regions), widest)

@@ -1,4 +1,4 @@
-"""Assumption A1, and what else keeps one robot's word from reaching another."""
+"""Assumption A1, and what else keeps one robot's messages from reaching another."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -91,7 +91,7 @@ def _never_connected(scenario: Scenario) -> str:
     deaf = min((group for number, group in enumerate(groups) if number not in reached), key=len)
     other = next(name for name in scenario.names if name not in deaf)
     return (
-        f"The graph never connects, so it is not UJSC: no word from the other robots reaches "
+        f"The graph never connects, so it is not UJSC: no message from the other robots reaches "
         f"{listed(deaf)}. Add a link to graph.phases, such as [{other}, {deaf[0]}]."
     )
 

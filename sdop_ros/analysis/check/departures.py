@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from sdop_ros.analysis.check import connectivity
 from sdop_ros.analysis.check.condition import listed
-from sdop_ros.analysis.check.promise import angles, scanning
+from sdop_ros.analysis.check.promise import angles, scanning, sensor_plugins
 from sdop_ros.network import ProximityGraph
 from sdop_ros.protocols.projection import stable_share
 from sdop_ros.scenario import Scenario
@@ -21,9 +21,11 @@ def departures(scenario: Scenario) -> Iterator[str]:
         )
     if scanners := scanning(scenario):
         yield (
-            f"Scan noise ({listed(scanners)}) need not fade as the paper's angle must, so the "
-            "meeting point is only as exact as the sensed boundaries."
+            f"Scan noise ({listed(scanners)}) does not fade with time, as the paper's sensing "
+            "angle does, so the meeting point is only as exact as the scanned boundaries."
         )
+    if scenario.protocol.type == "plugin" or sensor_plugins(scenario):
+        yield "This check does not import plugins, so it cannot tell whether they exist or work."
     if scenario.protocol.type == "projection":
         yield from _corners(scenario)
         yield from _bases(scenario)
@@ -37,7 +39,7 @@ def _corners(scenario: Scenario) -> Iterator[str]:
         excuse = (
             "Remark 4.3 extends the results to such sets, and any `margin` rounds them off."
             if inexact.intersection(cornered)
-            else "The proofs need that only for inexact sensing."
+            else "The proofs need smoothness only where sensing is inexact."
         )
         yield (
             f"A region with corners or no interior ({listed(cornered)}) is not smooth as "
@@ -50,15 +52,15 @@ def _bases(scenario: Scenario) -> Iterator[str]:
     if driven := [name for name, base in bases.items() if not base.is_point]:
         yield (
             f"The paper's robots have no body, wheels or speed limit. For {listed(driven)} the "
-            "theorems speak of the estimate, which the robot follows as fast as it can."
+            "theorems apply to the estimate of the meeting point, which the robot drives after."
         )
     if slow := [n for n, base in bases.items() if base.is_point and base.max_speed < math.inf]:
         yield (
-            f"A speed limit ({listed(slow)}) is not in the paper. It cuts the first commands "
-            "short, and stops mattering as the robots close in."
+            f"A speed limit ({listed(slow)}) is not in the paper. It slows the robots at first, "
+            "and has no effect once they are close together."
         )
     if flawed := [r.name for r in scenario.robots if any(vars(r.imperfections).values())]:
-        yield f"Lag and pose noise ({listed(flawed)}) are not in the paper."
+        yield f"Lag, noise and pose errors ({listed(flawed)}) are not in the paper."
 
 
 def _radio(scenario: Scenario) -> Iterator[str]:
@@ -74,7 +76,7 @@ def _radio(scenario: Scenario) -> Iterator[str]:
     share = stable_share(1.0 / protocol.rate, degree, protocol.stepsize(0.0))
     if share < 1.0:
         yield (
-            f"At {protocol.rate:g} Hz the busiest robot starts at {share:.0%} of the equation's "
-            "speed, to stay stable. The meeting point is the same. For full speed raise "
+            f"At {protocol.rate:g} Hz the busiest robot is slowed to {share:.0%} of the equation's "
+            "speed at first, to stay stable. The meeting point is the same. For full speed raise "
             f"protocol.rate to {math.ceil(protocol.rate / share - 1e-9)}."
         )

@@ -18,7 +18,7 @@ from sdop_ros.geometry import Array
 from sdop_ros.network import Links
 from sdop_ros.protocols.projection import stable_share
 from sdop_ros.scenario import Robot, Scenario
-from sdop_ros.sensing import ExactSensing, ScanSensing, Sensor, make_sensor
+from sdop_ros.sensing import AngleSensing, ExactSensing, Sensor, make_sensor
 
 _FIRST_STRIDE = 0.125  # s
 _MAX_PULL = 0.25
@@ -76,8 +76,9 @@ def ideal_flow(scenario: Scenario, phases: Sequence[Links]) -> Iterator[tuple[fl
 
 def _ideal_sensor(robot: Robot) -> Sensor:
     sensing = robot.config.sensing
-    if isinstance(sensing, ScanSensing):
-        sensing = ExactSensing(region=robot.region or sensing.disc)
+    if not isinstance(sensing, AngleSensing):
+        assert robot.region is not None  # Without every region there is no forecast.
+        sensing = ExactSensing(region=robot.region)
     return make_sensor(sensing, robot.config.rng("sensor"))
 
 

@@ -35,12 +35,14 @@ class Forecast:
     """The error at about `unmet_at`."""
 
 
-_TOO_LARGE = Forecast(method="the fleet or its window is too large for a quick one")
+_TOO_LARGE = Forecast(method="the fleet or its window is too large to estimate quickly")
 
 
 def forecast(scenario: Scenario, optimal: OptimalSet | None) -> Forecast:
     if optimal is None:
         return Forecast(method="the optimum is unknown")
+    if scenario.protocol.type == "plugin":
+        return Forecast(method="the protocol is a plugin")
     if isinstance(scenario.graph, ProximityGraph):
         return Forecast(method="the links depend on where the robots go")
     if not connectivity.ujsc(scenario).holds:
@@ -48,7 +50,7 @@ def forecast(scenario: Scenario, optimal: OptimalSet | None) -> Forecast:
     if scenario.protocol.type == "projection":
         return _integrated(scenario, optimal)
     if not connectivity.outlasts_silence(scenario).holds:
-        return Forecast(method="robots will be dropped")
+        return Forecast(method="robots will time out")
     starts = np.array([robot.config.start.position for robot in scenario.robots])
     drive = _longest_drive(scenario, optimal.nearest(starts.mean(axis=0)))
     return Forecast(method=_DRIVEN, time_to_converge=drive + (connectivity.window(scenario) or 0))

@@ -32,7 +32,7 @@ def _overlapping_starts(bodies: Sequence[Robot]) -> Iterator[str]:
     first, second = KDTree(starts).query_pairs(2.0 * radii.max(), output_type="ndarray").T
     touch = np.linalg.norm(starts[first] - starts[second], axis=1) <= radii[first] + radii[second]
     if names := [bodies[i].name for i in np.union1d(first[touch], second[touch])]:
-        yield f"The bodies of {listed(names)} overlap at the start. Move each `start` apart."
+        yield f"The bodies of {listed(names)} overlap at the start. Move their starts apart."
 
 
 def _starts_in_solids(bodies: Sequence[Robot], solids: Sequence[ConvexSet]) -> Iterator[str]:
@@ -92,6 +92,6 @@ def _objects_out_of_sight(robots: Sequence[Robot], optimal: OptimalSet) -> Itera
     if unseen:
         yield (
             f"On the straight way to the optimum the object of {listed(unseen)} is never within "
-            "scanner.range_max. A robot that never sees its object steers by the disc `near`, "
-            "`within`, which moves the meeting point. Start it nearer its object."
+            "scanner.range_max. A robot that never sees its object steers by its search area "
+            "instead, which moves the meeting point. Start it nearer its object."
         )

@@ -9,6 +9,7 @@ from sdop_ros.network import PeriodicGraph
 from sdop_ros.protocols import Schedule
 from sdop_ros.scenario import Scenario
 from sdop_ros.sensing import AngleSensing, ScanSensing
+from sdop_ros.sensing.plugin import PluginSensing
 
 _HARMONIC = "a protocol.stepsize like {type: harmonic, a: 20, b: 20}"
 _RELAY = "protocol: {type: relay}"
@@ -24,6 +25,9 @@ def promise(scenario: Scenario, regions_intersect: bool | None) -> Promise:
     connected = connectivity.ujsc(scenario)
     if scenario.protocol.type == "relay":
         return Promise(None, (connected, connectivity.outlasts_silence(scenario)))
+    if scenario.protocol.type == "plugin":
+        # What a plugin needs beyond a connected fleet is not known.
+        return Promise(None, (connected, Condition("the plugin converges", None)))
     conditions = [connected, _stepsize_persists(scenario), _angles_fade(scenario)]
     if not regions_intersect:
         if_disjoint = (_undirected(scenario), _stepsize_fades(scenario), _undelayed(scenario))
@@ -51,6 +55,15 @@ def scanning(scenario: Scenario) -> list[str]:
     return [r.name for r in scenario.robots if isinstance(r.config.sensing, ScanSensing)]
 
 
+def sensor_plugins(scenario: Scenario) -> list[str]:
+    return [r.name for r in scenario.robots if isinstance(r.config.sensing, PluginSensing)]
+
+
+def unknown_angles(scenario: Scenario) -> bool:
+    """Whether some robot's sensor has no stated θ(t)."""
+    return bool(scanning(scenario) or sensor_plugins(scenario))
+
+
 def _given(regions_intersect: bool | None, condition: Condition) -> Condition:
     """Word a condition of Theorem 6.1 for regions that are, or may be, disjoint."""
     if condition.holds:
@@ -69,8 +82,8 @@ def _stepsize_persists(scenario: Scenario) -> Condition:
     return Condition(
         name,
         False,
-        f"The stepsize {cause}, so the regions' pull runs out and the robots can stop short of "
-        f"the optimum. Use {_HARMONIC}.",
+        f"The stepsize {cause}, so the robots stop moving toward their regions and can end "
+        f"short of the optimum. Use {_HARMONIC}.",
     )
 
 
@@ -82,7 +95,7 @@ def _angles_fade(scenario: Scenario) -> Condition:
         if not product_is_integrable(alpha, theta)
     }
     if not slow:
-        return Condition(name, None if scanning(scenario) else True)
+        return Condition(name, None if unknown_angles(scenario) else True)
     power = min(slow.values())
     return Condition(
         name,
@@ -90,7 +103,7 @@ def _angles_fade(scenario: Scenario) -> Condition:
         f"The sensing angle of {listed(list(slow))} "
         f"{'fades too slowly' if power else 'never fades'}: ∫α tan θ is infinite, since the powers "
         f"of stepsize and angle, {alpha.p:g} and {power:g}, do not add up to more than 1. The "
-        "robots may still meet, but no theorem says at the optimum. "
+        "robots may still meet, but no theorem says that they meet at the optimum. "
         f"Give sensing.angle the type power, with p above {1 - alpha.p:g}.",
     )
 
@@ -100,8 +113,8 @@ def _stepsize_fades(scenario: Scenario) -> Condition:
     if product_is_integrable(alpha, alpha):
         return Condition(name, True)
     problem = (
-        "a constant stepsize is not square-integrable: it holds the robots apart for good, by "
-        "less the smaller it is."
+        "a constant stepsize is not square-integrable: the robots stay apart for good, by a "
+        "distance that grows with the stepsize."
         if is_constant(alpha)
         else f"the stepsize is not square-integrable (p = {alpha.p:g} is not above 0.5). It does "
         "fade, so the robots may still meet, but Theorem 6.1 does not promise it."
@@ -114,11 +127,13 @@ def _undirected(scenario: Scenario) -> Condition:
     if not graph.directed:
         return Condition(name, True)
     if not isinstance(graph, PeriodicGraph):
-        outlook = "Random links may favour no robot, but no theorem says where the robots meet."
+        outlook = "With random links the robots may meet at the optimum, but no theorem says so."
     elif all(map(connectivity.is_balanced, graph.phases)):
         outlook = "Its links are balanced, so the optimum is likely, but no theorem promises it."
     else:
-        outlook = "Robots that are heard more weigh more, so expect a meeting in the wrong place."
+        outlook = (
+            "A robot that is heard more counts for more, so expect a meeting in the wrong place."
+        )
     advice = f"Set graph.directed to false, or use {_RELAY}."
     return Condition(name, False, f"the graph is directed. {outlook} {advice}")
 

@@ -1,7 +1,8 @@
 """The whole check of a scenario, and the part of it that every run prints."""
 
 import json
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
 from typing import Literal
 
 from sdop_ros.analysis.check import connectivity
@@ -38,6 +39,8 @@ class Verdict:
     estimate: Forecast
     warnings: list[str]
     notes: list[str]
+    hazards: list[str] = field(default_factory=list)
+    """The warnings about bodies and scanners, which hold whatever the protocol promises."""
 
     def to_json(self) -> str:
         return json.dumps({"format": FORMAT, **asdict(self)}, allow_nan=False)
@@ -47,6 +50,7 @@ def check_scenario(scenario: Scenario) -> Verdict:
     optimal, intersect = _geometry(scenario)
     promised = promise(scenario, intersect)
     connected = connectivity.ujsc(scenario).holds
+    found = list(hazards(scenario, optimal))
     return Verdict(
         optimum=optimal.point.tolist() if optimal else None,
         unique=optimal.unique if optimal else None,
@@ -59,20 +63,21 @@ def check_scenario(scenario: Scenario) -> Verdict:
         conditions={condition.name: condition.holds for condition in promised.conditions},
         hull_bound=hull_bound(scenario),
         estimate=forecast(scenario, optimal),
-        warnings=_warnings(scenario, promised, optimal),
+        warnings=_warnings(scenario, promised, found),
         notes=list(departures(scenario)),
+        hazards=found,
     )
 
 
 def setup_warnings(scenario: Scenario) -> list[str]:
     """What will go wrong or is not promised, and what to change. Nothing is simulated."""
     optimal, intersect = _geometry(scenario)
-    return _warnings(scenario, promise(scenario, intersect), optimal)
+    return _warnings(scenario, promise(scenario, intersect), hazards(scenario, optimal))
 
 
-def _warnings(scenario: Scenario, promised: Promise, optimal: OptimalSet | None) -> list[str]:
+def _warnings(scenario: Scenario, promised: Promise, found: Iterable[str]) -> list[str]:
     failures = (condition.warning for condition in promised.conditions if condition.warning)
-    return [*scenario.warnings, *failures, *hazards(scenario, optimal)]
+    return [*found, *failures, *scenario.warnings]
 
 
 def _geometry(scenario: Scenario) -> tuple[OptimalSet | None, bool | None]:
@@ -80,13 +85,14 @@ def _geometry(scenario: Scenario) -> tuple[OptimalSet | None, bool | None]:
     if regions := scenario.regions:
         optimal = OptimalSet(regions)
         return optimal, optimal.regions_intersect
-    may_intersect = OptimalSet([_cover(robot) for robot in scenario.robots]).regions_intersect
+    covers = [cover for cover in map(_cover, scenario.robots) if cover is not None]
+    may_intersect = not covers or OptimalSet(covers).regions_intersect
     return None, None if may_intersect else False
 
 
-def _cover(robot: Robot) -> ConvexSet:
+def _cover(robot: Robot) -> ConvexSet | None:
     """A set that is known to hold the robot's region."""
     sensing = robot.config.sensing
     if isinstance(sensing, ScanSensing):
         return robot.region or grow(sensing.disc, sensing.margin)
-    return sensing.region
+    return robot.region

@@ -19,11 +19,14 @@ _THEOREMS = {
     "5.1": "Theorem 5.1, for regions that intersect",
     "6.1": "Theorem 6.1, for disjoint regions",
     "5.1 or 6.1": "Theorem 5.1 if the regions intersect, and otherwise 6.1",
-    "7.1": "At most Theorem 7.1: an error that shrinks with the stepsize and the angle, for which "
-    "the paper gives no number",
+    "7.1": "Only Theorem 7.1 can apply. It says that the error shrinks with the stepsize and the "
+    "angle, but gives no number",
     None: "No theorem on convergence applies",
 }
-_RELAY = "The relay protocol is not the paper's. Its conditions rest on tests, not on a theorem"
+_OTHER_PROTOCOLS = {
+    "relay": "Relay is not the paper's protocol. Its conditions rest on tests, not on a theorem",
+    "plugin": "The paper's theorems do not cover a plugin",
+}
 
 
 def describe(verdict: Verdict, scenario: Scenario) -> str:
@@ -31,21 +34,37 @@ def describe(verdict: Verdict, scenario: Scenario) -> str:
     fleet = f"{count:,} robot{'s' * (count > 1)} in {scenario.dimension}-D"
     papers = protocol.type == "projection"
     rows = [
-        ("fleet", f"{fleet}, {protocol.type} protocol at {protocol.rate:g} Hz"),
+        (
+            "fleet",
+            f"{fleet}, {protocol.class_name or protocol.type} protocol at {protocol.rate:g} Hz",
+        ),
         ("regions", _regions(verdict)),
         ("optimum", _optimum(verdict)),
         ("links", _links(verdict, scenario)),
-        ("theory", _THEOREMS[verdict.theorem] if papers else _RELAY),
+        ("theory", _THEOREMS[verdict.theorem] if papers else _OTHER_PROTOCOLS[protocol.type]),
         *((f"  {_MARKS[holds]}", name) for name, holds in verdict.conditions.items()),
         *([("bound", _bound(verdict))] if papers else []),
         ("time", _time(verdict, scenario)),
     ]
-    lines = [f"{scenario.name}: valid. {_HEADLINES[verdict.guaranteed]}"]
-    lines += (_wrapped(f"  {label}".ljust(_LABEL_WIDTH), text) for label, text in rows)
-    lines += (_wrapped("note: ", note) for note in verdict.notes)
+    lines = [f"{scenario.name}: valid. {_headline(verdict, scenario)}"]
     # Each on one line, exactly as a run prints it.
     lines += (f"warning: {warning}" for warning in verdict.warnings)
+    lines += (_wrapped(f"  {label}".ljust(_LABEL_WIDTH), text) for label, text in rows)
+    lines += (_wrapped("note: ", note) for note in verdict.notes)
     return "\n".join(lines)
+
+
+def _headline(verdict: Verdict, scenario: Scenario) -> str:
+    """What will go wrong comes before what the theory promises."""
+    if verdict.hazards:
+        return f"But the run will go wrong. {verdict.hazards[0].partition('. ')[0]}."
+    time = verdict.estimate.time_to_converge
+    if verdict.guaranteed is not False and time is not None and time > scenario.duration:
+        return (
+            f"But the run will probably end too soon: the robots need about {_seconds(time)}, "
+            f"and `duration` is {scenario.duration:g} s."
+        )
+    return _HEADLINES[verdict.guaranteed]
 
 
 def _wrapped(label: str, text: str) -> str:
@@ -79,8 +98,8 @@ def _links(verdict: Verdict, scenario: Scenario) -> str:
 def _bound(verdict: Verdict) -> str:
     if verdict.hull_bound is None:
         return (
-            "the states stay bounded (Theorem 4.1); a figure needs a constant stepsize and a "
-            "known angle"
+            "the states stay bounded (Theorem 4.1); the bound can be computed only for a constant "
+            "stepsize and a known angle"
         )
     return f"the states end within {verdict.hull_bound:.3g} m of the regions' hull (Theorem 4.1)"
 

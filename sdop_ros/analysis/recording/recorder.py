@@ -4,13 +4,12 @@ import json
 import math
 import os
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import TextIO
 
 from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.score import Metrics
-from sdop_ros.errors import InputError
+from sdop_ros.errors import InputError, writing
 from sdop_ros.network import Links, arcs_of
 from sdop_ros.scenario import Scenario
 from sdop_ros.sim import Snapshot
@@ -19,13 +18,20 @@ from sdop_ros.sim.ticks import RECORD_RATE
 RESULT, SCENARIO = "result.json", "scenario.yaml"
 TRAJECTORY, METRICS, LINKS = "trajectory.csv", "metrics.csv", "links.jsonl"
 
+_OVERWRITE = "--overwrite (overwrite:=true in a launch file)"
+
 
 def axis_names(dimension: int) -> list[str]:
     return [*"xyz"[:dimension], *(f"x{axis + 1}" for axis in range(3, dimension))]
 
 
-def claim_folder(folder: Path, scenario: Scenario, *, overwrite: bool) -> None:
-    """Make sure that a run can be recorded in `folder` without destroying anything unasked."""
+def claim_folder(
+    folder: Path, scenario: Scenario, *, overwrite: bool, option: str = _OVERWRITE
+) -> None:
+    """Make sure that a run can be recorded in `folder` without destroying anything unasked.
+
+    `option` is how the caller's user would ask.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         taken = [name for name in (RESULT, TRAJECTORY, METRICS, LINKS) if (folder / name).exists()]
@@ -34,7 +40,7 @@ def claim_folder(folder: Path, scenario: Scenario, *, overwrite: bool) -> None:
         if taken and not overwrite:
             raise InputError(
                 f"{folder} already holds {', '.join(taken)}. Choose another folder, or overwrite "
-                "the earlier run with --overwrite (overwrite:=true in a launch file)."
+                f"the earlier run with {option}."
             )
         for name in taken:
             (folder / name).unlink()
@@ -66,6 +72,27 @@ class Thinner:
             self._keep(*self._skipped)
 
 
+class _TextFile:
+    """A file whose errors name it."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        with writing(path):
+            self._file = path.open("w", encoding="utf-8")
+
+    def write(self, text: str) -> None:
+        with writing(self._path):
+            self._file.write(text)
+
+    def flush(self) -> None:
+        with writing(self._path):
+            self._file.flush()
+
+    def close(self) -> None:
+        with writing(self._path):
+            self._file.close()
+
+
 class Recorder:
     """Robot names are plain words, so no cell needs quoting or can pass for a formula."""
 
@@ -82,8 +109,9 @@ class Recorder:
         self._thinner = Thinner(rate, self._write)
         self._links: Links | None = None
         self._files = ExitStack()
-        self._trajectory, self._metrics, self._link_log = map(
-            self._open, (TRAJECTORY, METRICS, LINKS)
+        self._trajectory, self._metrics, self._link_log = (
+            self._files.enter_context(closing(_TextFile(folder / name)))
+            for name in (TRAJECTORY, METRICS, LINKS)
         )
         axes = axis_names(scenario.dimension)
         # The columns t, robot, x, y always come first, so a line's robots get a y of zero.
@@ -102,24 +130,24 @@ class Recorder:
         for file in (self._trajectory, self._metrics, self._link_log):
             file.flush()
         draft = self._folder / f".{RESULT}"
-        draft.write_text(result.to_json() + "\n", encoding="utf-8")
-        os.replace(draft, self._folder / RESULT)
+        with writing(self._folder / RESULT):
+            draft.write_text(result.to_json() + "\n", encoding="utf-8")
+            os.replace(draft, self._folder / RESULT)
 
     def close(self, result: Result) -> None:
         with self._files:
             self._thinner.finish()
             self.save(result)
 
-    def _open(self, name: str) -> TextIO:
-        return self._files.enter_context((self._folder / name).open("w", encoding="utf-8"))
-
     def _write(self, snapshot: Snapshot, metrics: Metrics) -> None:
+        rows = []
         for robot in snapshot.robots:
             position, yaw = robot.pose
             pose = *position.tolist(), *self._padding, yaw
             points = *robot.estimate.tolist(), *robot.projection.tolist()
             cells = snapshot.t, robot.name, *pose, *points, robot.place.value
-            self._trajectory.write(self._row % cells)
+            rows.append(self._row % cells)
+        self._trajectory.write("".join(rows))
         cells_of_metrics = (f"{value:.10g}" if math.isfinite(value) else "" for value in metrics)
         self._metrics.write(",".join(cells_of_metrics) + "\n")
         if snapshot.links != self._links:

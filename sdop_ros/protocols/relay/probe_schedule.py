@@ -68,4 +68,4 @@ class ProbeSchedule:
         self.patch, self._probed = patch, None
 
     def _look(self, point: Array) -> Array:
-        return self._setup.sensor.project(point, self._t)
+        return self._setup.project(point, self._t)

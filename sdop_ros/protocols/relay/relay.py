@@ -21,6 +21,8 @@ _FARTHEST_HOME = 1e3  # m
 
 
 class RelayProtocol(Protocol):
+    steps_ahead = False
+
     def __init__(self, setup: ProtocolSetup) -> None:
         super().__init__(setup)
         dimension = len(setup.position)

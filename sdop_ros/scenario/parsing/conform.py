@@ -1,6 +1,7 @@
 """Reading a tree of text by its schema: types, defaults, and errors that say what is right."""
 
 from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.parsing.options import read_options
 from sdop_ros.scenario.parsing.scalars import read_choice, read_scalar, shown, suggest
 from sdop_ros.scenario.parsing.tree import DECIMAL_COMMA
 from sdop_ros.scenario.schema.parts import Schema, kind_of
@@ -10,6 +11,10 @@ def conform(node: Node, schema: Schema, *, partial: bool = False) -> Node:
     """Give `node` the schema's types and defaults. A `partial` one may lack required keys."""
     if "anyOf" in schema:
         return _conform_option(node, schema["anyOf"], partial)
+    if schema["type"] == "object" and "properties" not in schema:
+        if not isinstance(node.value, dict):
+            node.fail(f"expected a mapping, like {{gain: 2}}, not {shown(node)}")
+        return read_options(node)
     if schema["type"] == "object":
         return _conform_mapping(node, schema, partial)
     if schema["type"] == "array":
@@ -45,6 +50,11 @@ def _conform_mapping(node: Node, schema: Schema, partial: bool) -> Node:
     if not isinstance(node.value, dict):
         node.fail(f"expected a mapping with keys from {', '.join(properties)}, not {shown(node)}")
     _refuse_unknown(node, list(properties))
+    for key, needed in schema.get("dependencies", {}).items():
+        if key in node and (lacking := [other for other in needed if other not in node]):
+            node[key].fail(
+                f"needs `{lacking[0]}` beside it. {properties[lacking[0]]['description']}"
+            )
     entries = {}
     for key, wanted in properties.items():
         if key in node and not (node[key].is_blank and _is_section(wanted)):

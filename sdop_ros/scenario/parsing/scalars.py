@@ -8,13 +8,14 @@ from collections.abc import Iterable
 from typing import Any
 
 from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.parsing.options import NUMBER
 from sdop_ros.scenario.parsing.tree import DECIMAL_COMMA
 from sdop_ros.scenario.schema.parts import Schema
+from sdop_ros.scenario.schema.plugin_keys import CLASS_PATTERN
 from sdop_ros.scenario.schema.value_types import NAME_PATTERN, TOPIC_PATTERN
 
 _MAX_CHOICES_LISTED = 20
 _MAX_SHOWN = 60
-_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 _NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)", re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -27,6 +28,7 @@ _PATTERNS = {
     NAME_PATTERN: "becomes a ROS namespace, so it must start with a letter and hold only ASCII "
     "letters, digits and single inner underscores, like r1",
     TOPIC_PATTERN: "must be a ROS topic name, like odom or /mocap/r1/pose",
+    CLASS_PATTERN: "must be a module, a colon and a class, like my_lab.methods:Admm",
 }
 
 
@@ -50,6 +52,8 @@ def read_choice(node: Node, choices: list[str]) -> str:
     word = _word(node, f"one of {', '.join(choices)}").lower()
     if word in _FLAGS and "true" in choices:
         word = str(_FLAGS[word]).lower()
+    if not word:
+        node.fail(f"is empty. Choose from: {', '.join(choices)}.")
     if word not in choices:
         node.fail(f"{shown(node)} is not known. {suggest(word, choices)}")
     return word
@@ -73,7 +77,7 @@ def shown(node: Node) -> str:
 def _word(node: Node, expected: str) -> str:
     if not isinstance(node.value, str):
         node.fail(f"expected {expected}, not {shown(node)}")
-    return node.value.strip()
+    return str(node.value).strip()
 
 
 def _flag(node: Node) -> bool:
@@ -97,7 +101,7 @@ def _text(node: Node, schema: Schema) -> str:
 
 def _number(node: Node) -> float:
     word = _word(node, "a number").replace("−", "-")
-    if not _NUMBER.fullmatch(word) and not _NOT_FINITE.fullmatch(word):
+    if not NUMBER.fullmatch(word) and not _NOT_FINITE.fullmatch(word):
         hint = DECIMAL_COMMA if re.search(r"\d,\d", word) else "Write it like 2, -0.5 or 1e-3."
         node.fail(f"expected a plain number, not {shown(node)}. {hint}")
     if _NOT_FINITE.fullmatch(word) or not math.isfinite(value := float(word)):

@@ -13,11 +13,14 @@ import yaml
 
 from sdop_ros.scenario.limits import MAX_DEPTH, MAX_TEXT, MAX_VALUES
 from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.parsing.options import Unquoted, is_in_options
 
 DECIMAL_COMMA = "Write decimals with a point: 1.5, not 1,5."
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _MERGE_KEY = "<<"
+_SPELT_IN_YAML = {"None": "null", "inf": ".inf", "-inf": "-.inf"}
+_TEXT_TAG = "tag:yaml.org,2002:str"
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _TOO_MANY = f"more than the limit of {MAX_VALUES:,} values"
 # The tags that change nothing. PyYAML writes the last for a tuple.
@@ -27,9 +30,10 @@ _PLAIN_TAGS = {
 }
 
 
-def tree_from_yaml(text: str, origin: str) -> Node:
+def tree_from_yaml(text: str, origin: str, path: str = "") -> Node:
+    """`path` is the key that the text is the value of, if it is not a whole scenario."""
     try:
-        return _Composer(yaml.parse(text, Loader=_LOADER), origin).document()
+        return _Composer(yaml.parse(text, Loader=_LOADER), origin).document(path)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         problem = f"not valid YAML: {error.problem}"
@@ -61,13 +65,19 @@ def tree_from_data(data: Any, place: Node) -> Node:
             return place.holding(
                 [wrapped(v, place.child(i), depth + 1) for i, v in enumerate(data)]
             )
+        if isinstance(data, Unquoted):
+            return place.holding(data)
         if not isinstance(data, Mapping):
-            return place.holding(_short(str(data), place))
+            text = _short(str(data), place)
+            if isinstance(data, str):
+                return place.holding(text)
+            spelling = _SPELT_IN_YAML if is_in_options(place.path) else {}
+            return place.holding(Unquoted(spelling.get(text, text)))
         entries = {}
         for written, value in data.items():
             if (key := _key(str(written), place)) in entries:
                 place.child(key).fail("is given twice. Keep one of them.")
-            if value is not None:
+            if value is not None or is_in_options(place.path):
                 entries[key] = wrapped(value, place.child(key), depth + 1)
         return place.holding(entries)
 
@@ -75,7 +85,8 @@ def tree_from_data(data: Any, place: Node) -> Node:
 
 
 def _key(text: str, place: Node) -> str:
-    return _short(text, place).strip().lower()
+    key = _short(text, place).strip()
+    return key if is_in_options(place.path) else key.lower()
 
 
 def _short(text: str, place: Node) -> str:
@@ -104,11 +115,11 @@ class _Composer:
         self._anchors: dict[str, tuple[Node, int]] = {}
         self._count = 0
 
-    def document(self) -> Node:
+    def document(self, path: str) -> Node:
         next(self._events)
         if isinstance(next(self._events), yaml.StreamEndEvent):
             Node(None, self._origin, 1).fail("the file is empty. `sdop new` writes a starter.")
-        root = self._node(next(self._events), "", 0)
+        root = self._node(next(self._events), path, 0)
         next(self._events)
         if not isinstance(event := next(self._events), yaml.StreamEndEvent):
             self._place(event, "").fail("a second YAML document begins here. Keep one to a file.")
@@ -132,7 +143,9 @@ class _Composer:
         before = self._count
         self._grow(1, place)
         if isinstance(event, yaml.ScalarEvent):
-            node = place.holding(_short(event.value, place))
+            text = _short(event.value, place)
+            is_text = event.style or event.tag == _TEXT_TAG
+            node = place.holding(text if is_text else Unquoted(text))
         elif isinstance(event, yaml.SequenceStartEvent):
             node = place.holding(self._sequence(place, depth + 1))
         else:

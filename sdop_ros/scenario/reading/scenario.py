@@ -1,6 +1,8 @@
 """From a tree that fits the schema to a `Scenario`."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
 
 from sdop_ros.geometry import ConvexSet, Pose, grow, norm
 from sdop_ros.network import Graph
@@ -8,6 +10,7 @@ from sdop_ros.protocols import ProtocolSettings
 from sdop_ros.scenario.model import AgentConfig, Imperfections, Robot, SafetySettings, Scenario
 from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.reading.graph import read_graph
+from sdop_ros.scenario.reading.plugin import read_plugin_sensing
 from sdop_ros.scenario.reading.robot import read_base, read_ros, read_scanner, read_sensing
 from sdop_ros.scenario.reading.values import read_angle, read_point, read_schedule, read_shape
 from sdop_ros.sensing import ScanSensing
@@ -22,21 +25,23 @@ def read_scenario(
     dimension = len(entries[0]["start"].value)
     warnings = list(_shared_topics(entries))
     graph = read_graph(root["graph"], names, root["seed"].value)
-    protocol = _read_protocol(root["protocol"], graph)
+    protocol = _read_protocol(root["protocol"], graph, warnings)
     obstacles = tuple(read_shape(node, dimension, warnings) for node in root["obstacles"])
     bases = {name: read_base(entry, dimension) for name, entry in zip(names, entries, strict=True)}
     radii = {name: base.radius for name, base in bases.items() if base.has_body}
-    scanned = any(entry["sensing"]["type"].value == "scan" for entry in entries)
+    scanned = any("near" in entry["sensing"] for entry in entries)
     bodies_need_scanners = dimension == 2 and (scanned or bool(obstacles))
 
     def read_robot(name: str, entry: Node) -> Robot:
         written = read_shape(entry["region"], dimension, warnings) if "region" in entry else None
         shape = shapes.get(name, written)
         region = None if shape is None else grow(shape, entry["margin"].value)
+        is_plugin = entry["sensing"]["type"].value == "plugin"
+        read: Any = read_plugin_sensing if is_plugin else read_sensing
         config = AgentConfig(
             name=name,
             start=Pose(read_point(entry["start"], dimension), read_angle(entry["yaw"])),
-            sensing=read_sensing(entry, region, dimension),
+            sensing=read(entry, region, dimension),
             base=bases[name],
             ros=read_ros(entry),
             safety=SafetySettings(**entry["safety"].plain()),
@@ -51,7 +56,7 @@ def read_scenario(
             alignment=entry["alignment"].value,
         )
         if shape is not None and _sticks_out(shape, config):
-            problem = "sticks out of the disc `near`, `within`, so the robot will see only part"
+            problem = "sticks out of its search area, so the robot will see only part of it"
             warnings.append(entry["sensing"].describe(f"{name}'s object {problem}"))
         scans = config.needs_scan or (name in radii and bodies_need_scanners)
         return Robot(
@@ -102,7 +107,7 @@ def _shared_topics(entries: list[Node]) -> Iterator[str]:
                 break
 
 
-def _read_protocol(node: Node, graph: Graph) -> ProtocolSettings:
+def _read_protocol(node: Node, graph: Graph, warnings: list[str]) -> ProtocolSettings:
     kind, rate = node["type"].value, node["rate"].value
     if "timeout" in node:
         timeout = node["timeout"].value
@@ -111,7 +116,16 @@ def _read_protocol(node: Node, graph: Graph) -> ProtocolSettings:
     else:
         timeout = max(1.0, 3.0 / rate)
     stepsize = read_schedule(node["stepsize"])
-    return ProtocolSettings(type=kind, rate=rate, stepsize=stepsize, timeout=timeout)
+    settings = ProtocolSettings(type=kind, rate=rate, stepsize=stepsize, timeout=timeout)
+    if kind != "plugin":
+        # No error, so that a sweep can compare a plugin with the built-in protocols.
+        ignored = (node[key] for key in ("class", "options") if key in node)
+        warnings += (key.describe(f"is ignored, because the type is {kind}") for key in ignored)
+        return settings
+    if "class" not in node:
+        node.fail('a plugin needs a `class`, like "my_lab.methods:Admm"')
+    options = node["options"].plain() if "options" in node else {}
+    return replace(settings, class_name=node["class"].value, options=options)
 
 
 def _sticks_out(shape: ConvexSet, config: AgentConfig) -> bool:

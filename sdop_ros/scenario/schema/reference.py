@@ -62,6 +62,8 @@ def _linked(sections: dict[str, str], key: str, schema: Schema) -> str:
         return f"list of {f'{count} × ' if count else ''}{_linked(sections, key, schema['items'])}"
     if schema.get("type", "object") != "object":
         return _values(schema)
+    if "properties" not in schema and "anyOf" not in schema:
+        return "mapping"
     title = schema.get("title", key)
     # `defaults` has a robot's keys, which are listed once, with the robot.
     if key != "defaults":

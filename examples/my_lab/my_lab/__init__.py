@@ -1,0 +1,1 @@
+"""An example of a package with a protocol and a convergence check of its own."""
