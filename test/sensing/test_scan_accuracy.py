@@ -36,7 +36,7 @@ def test_recorded_surfaces_are_found_within_25_mm(target, sweeps):
 
 
 @needs_recording
-def test_a_real_person_walking_through_an_empty_disc_is_not_kept(sweeps):
+def test_a_real_person_walking_through_an_empty_search_area_is_not_kept(sweeps):
     sensor, seen, warnings = ScanSensor(Ball([-0.1, -1.4], 0.7), 0.0), [], set()
     for sweep in sweeps["front"]:
         sensor.observe(sweep, ())
@@ -90,7 +90,7 @@ def test_agents_behave_identically_without_region(monkeypatch):
     assert [agent.sensor.seen for agent in built] == [True] * 3
 
 
-def test_a_result_names_the_robot_whose_disc_is_empty():
+def test_a_result_names_the_robot_whose_search_area_is_empty():
     changes = {"duration": 4, "robots.0.region.center": [-9, 9]}
     scenario = load_scenario("three_objects", changes)
     scorer = Scorer(scenario)

@@ -7,12 +7,12 @@ import pytest
 
 from benchmarks.scan_rig import LDS_01, ROOM, Rig, placed
 from sdop_ros.geometry import Ball, Box, Ellipsoid, Pose, rotate, vector
-from sdop_ros.sensing.scan_sensor import EMPTY_DISC, NOT_SEEN, OUTGROWS_DISC
+from sdop_ros.sensing.scan_sensor import EMPTY_AREA, IS_WALL, NOT_SEEN
 from sdop_ros.sensing.tracking.surface_memory import MAX_SURFACE_POINTS
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
-DISC = Ball([0.05, 0.0], 0.9)
+AREA = Ball([0.05, 0.0], 0.9)
 HERE = Pose(vector([-1.5, 0.2]), 0.7)
 SHAPES = {
     "round": lambda x=0, y=0: Ball([x, y], 0.3),
@@ -27,7 +27,7 @@ def miss(rig, shape, point=HERE.position):
     return math.dist(rig.sensor.project(point, 0), shape.project(point))
 
 
-def after(seconds, *solids, disc=DISC, **options):
+def after(seconds, *solids, disc=AREA, **options):
     rig = Rig(disc, **options)
     rig.look(seconds, HERE, solids)
     return rig
@@ -41,9 +41,9 @@ def warnings(rig):
     return set(rig.sensor.diagnose().warnings)
 
 
-def test_it_steers_by_the_disc_before_first_sight():
-    rig = Rig(DISC, margin=0.1)
-    assert miss(rig, Ball(DISC.center, 1.0)) < 1e-12
+def test_it_steers_by_the_search_area_before_first_sight():
+    rig = Rig(AREA, margin=0.1)
+    assert miss(rig, Ball(AREA.center, 1.0)) < 1e-12
     assert (rig.sensor.seen, rig.sensor.outline(), warnings(rig)) == (False, None, {NOT_SEEN})
     rig.look(1, HERE, [ROUND])
     assert rig.sensor.seen
@@ -54,13 +54,13 @@ def test_it_steers_by_the_disc_before_first_sight():
 @pytest.mark.parametrize(
     "world", [(), ROOM, [Box([0.9, 0], [0.2, 5])]], ids=["void", "room", "clip"]
 )
-def test_an_empty_disc_is_reported_and_not_taken_for_the_object(world):
+def test_an_empty_search_area_is_reported_and_not_taken_for_the_object(world):
     rig = after(6, *world, scanner=replace(LDS_01, outliers=0.02))
     assert not rig.sensor.seen
-    assert warnings(rig) == {NOT_SEEN, EMPTY_DISC}
+    assert warnings(rig) == {NOT_SEEN, EMPTY_AREA}
 
 
-def test_a_disc_that_is_not_in_clear_view_is_not_called_empty():
+def test_a_search_area_that_is_not_in_clear_view_is_not_called_empty():
     assert warnings(after(3, Box([-1.1, 0], [0.05, 3]))) == {NOT_SEEN}
     claims_too_much = replace(LDS_01, range_max=100.0, outliers=0.0)
     assert warnings(after(3, disc=Ball([9, 0], 1), scanner=claims_too_much)) == {NOT_SEEN}
@@ -68,12 +68,12 @@ def test_a_disc_that_is_not_in_clear_view_is_not_called_empty():
 
 @pytest.mark.parametrize("world", [(), ROOM], ids=["void", "room"])
 @pytest.mark.parametrize("speed", [0.2, 0.5, 1.2])
-def test_a_passer_by_does_not_fill_an_empty_disc(speed, world):
-    rig = Rig(DISC)
+def test_a_passer_by_does_not_fill_an_empty_search_area(speed, world):
+    rig = Rig(AREA)
     for y in np.arange(-1.3, 1.6, speed / LDS_01.rate):
         rig.look(0.2, HERE, [Ball([0, y], 0.18), *world])
     rig.look(3, HERE, world)
-    assert warnings(rig) == {NOT_SEEN, EMPTY_DISC}
+    assert warnings(rig) == {NOT_SEEN, EMPTY_AREA}
 
 
 @every_shape
@@ -85,25 +85,25 @@ def test_a_wall_behind_the_object_is_left_out(make, gap):
     assert max(map(shape.distance, rig.sensor.outline())) < 0.08
 
 
-def test_a_wall_through_the_middle_of_the_disc_is_used_with_a_warning():
+def test_a_wall_through_the_middle_of_the_search_area_is_used_with_a_warning():
     wall = Box([0.1, 0], [0.2, 6])
     rig = after(6, wall)
     assert miss(rig, wall) < 0.02
-    assert warnings(rig) == {OUTGROWS_DISC}
-    assert max(map(DISC.distance, rig.sensor.outline())) < 0.1
+    assert warnings(rig) == {IS_WALL}
+    assert max(map(AREA.distance, rig.sensor.outline())) < 0.1
 
 
 @every_shape
 @pytest.mark.parametrize("announced", [True, False])
-def test_another_robot_in_the_disc_is_left_out(make, announced):
-    other, rig = Ball([-0.6, -0.3], 0.1), Rig(DISC)
+def test_another_robot_in_the_search_area_is_left_out(make, announced):
+    other, rig = Ball([-0.6, -0.3], 0.1), Rig(AREA)
     rig.look(6, HERE, [make(), other], [Ball(other.center, 0.15)] if announced else [])
     assert miss(rig, make()) < 0.025
     assert miss(rig, make(), other.center) < 0.1
 
 
 def test_an_announced_robot_is_never_the_object():
-    rig = Rig(DISC)
+    rig = Rig(AREA)
     rig.look(4, HERE, [ROUND], [Ball([0, 0], 0.35)])
     assert not rig.sensor.seen
 
@@ -155,8 +155,8 @@ def test_an_object_that_is_seen_to_be_gone_is_forgotten():
     wall = Box([1.2, 0], [0.1, 5])
     rig = after(5, ROUND, wall)
     rig.look(4, HERE, [wall])
-    assert warnings(rig) == {NOT_SEEN, EMPTY_DISC}
-    assert miss(rig, DISC) == 0
+    assert warnings(rig) == {NOT_SEEN, EMPTY_AREA}
+    assert miss(rig, AREA) == 0
 
 
 @every_shape
@@ -176,7 +176,7 @@ def test_the_side_never_seen_is_not_invented(make):
 
 @every_shape
 def test_circling_learns_the_whole_object_in_bounded_memory(make):
-    rig, sizes = Rig(DISC), []
+    rig, sizes = Rig(AREA), []
     for _ in range(2):
         for position in around(1.1, 100):
             rig.look(0.2, Pose(position), [make()])

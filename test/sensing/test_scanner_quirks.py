@@ -13,7 +13,7 @@ from sdop_ros.sim.scanner import Scanner
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 BOX = Box([0, 0], [0.6, 0.5], 0.5)
-DISC = Ball([0, 0], 0.7)
+AREA = Ball([0, 0], 0.7)
 HERE = Pose(vector([-1.4, 0.2]), 0.3)
 
 
@@ -61,7 +61,7 @@ SCANNERS = {
 @pytest.mark.parametrize("mount", [NO_MOUNT, (-0.04, 0.1, math.pi / 2)], ids=["plain", "turned"])
 @pytest.mark.parametrize("quirks", SCANNERS.values(), ids=SCANNERS)
 def test_every_scanner_finds_the_object(quirks, mount):
-    sensor, health, rng = ScanSensor(DISC, 0), ScanHealth(), np.random.default_rng(1)
+    sensor, health, rng = ScanSensor(AREA, 0), ScanHealth(), np.random.default_rng(1)
     pose = HERE.compose(Pose(vector(mount[:2]), mount[2]))
     for index in range(25):
         scan = scan_of(rng, pose=pose, time=index / 5, **quirks(rng))
@@ -72,7 +72,7 @@ def test_every_scanner_finds_the_object(quirks, mount):
 
 
 def test_an_object_behind_a_part_circle_scanner_is_remembered():
-    sensor, rng = ScanSensor(DISC, 0), np.random.default_rng(1)
+    sensor, rng = ScanSensor(AREA, 0), np.random.default_rng(1)
     for index in range(60):
         pose = Pose(HERE.position, 0.3 if index < 25 else 3.0)
         sensor.observe(placed(scan_of(rng, pose=pose, first=-1, span=2, time=index / 5), pose), ())
@@ -85,7 +85,7 @@ def test_each_beam_is_placed_by_the_pose_at_its_own_time(sweep_time):
     def pose_at(time):
         return Pose(HERE.position + vector([0.05, -0.05]) * time, 2.0 * time)
 
-    sensor, track, angles = ScanSensor(DISC, 0), PoseTrack(), np.radians(np.arange(0, 360, 2))
+    sensor, track, angles = ScanSensor(AREA, 0), PoseTrack(), np.radians(np.arange(0, 360, 2))
     for start in np.arange(0, 3, 0.2):
         for time in start + np.linspace(0, 0.2, 5):
             track.add(time, pose_at(time))
@@ -172,7 +172,7 @@ def test_a_scan_whose_stamp_stands_still_is_frozen():
 def test_a_noiseless_scanner_on_the_move_is_healthy():
     ideal = replace(LDS_01, noise=0.0, noise_share=0.0, dropout=0.0, outliers=0.0)
     scanner = Scanner(ideal, NO_MOUNT, np.random.default_rng(0))
-    health, sensor = ScanHealth(), ScanSensor(DISC, 0)
+    health, sensor = ScanHealth(), ScanSensor(AREA, 0)
     for step in range(25):
         pose = Pose(HERE.position + 0.01 * step, 0.0)
         health.check(scan := scanner.scan(step / 5, pose, [BOX, *ROOM]), pose)

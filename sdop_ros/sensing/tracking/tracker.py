@@ -1,4 +1,4 @@
-"""Following one object from view to view, and noticing when it has moved or gone."""
+"""Following one object from scan to scan, and noticing when it has moved or gone."""
 
 import math
 from collections import deque
@@ -6,33 +6,35 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sdop_ros.geometry import Array, Ball
+from sdop_ros.geometry import Array, Ball, norm
 from sdop_ros.geometry.vectors import Indices
 from sdop_ros.sensing.fitting.model import Model
 from sdop_ros.sensing.fitting.model_selection import ModelSelection
 from sdop_ros.sensing.fitting.surface_points import SurfacePoints
-from sdop_ros.sensing.tracking.association import Association, associate
-from sdop_ros.sensing.tracking.change_detection import ChangeDetector
+from sdop_ros.sensing.tracking.association import SLACK, Association, associate
+from sdop_ros.sensing.tracking.candidates import Kind, Segment
+from sdop_ros.sensing.tracking.drift import Drift
+from sdop_ros.sensing.tracking.registration import register
 from sdop_ros.sensing.tracking.scan_merging import MergedScan
-from sdop_ros.sensing.tracking.segmentation import Segment
 from sdop_ros.sensing.tracking.surface_memory import SurfaceMemory
 
 _SCANS_TO_FIND = 4
 _SCANS_TO_MOVE = 4
-# Until the view has steadied, any better segment takes over.
+# Until the merged scan has steadied, any better segment takes over.
 _SCANS_TO_SETTLE = 12
 # After that, one scan changes little, and fitting is most of the cost.
 _SCANS_PER_FIT = 3
 
-# A return counts if it is this near the recent median.
-_SIGMAS = 3.5
-_SLACK = 0.02  # m
 # Near the end of its range a scanner drops the long half of its noise, and so reads short.
 _CENSORED_SIGMAS = 1.5
 _CENSORED_VARIANCE = 25.0
+# A scan has half its weight if a wrong stamp could put the object this far to one side.
+_TOLERABLE_TURN_ERROR = 0.04  # m
+_LEAST_WEIGHT = 0.1
 
-# What hides the object and is about as wide may be the object itself, moved nearer.
+# Widths within this ratio may be those of one object.
 _ALIKE = 1.5
+_SWOLLEN = 1.15
 _SHORT_PATIENCE = 4.0  # s
 _PATIENCE = 30.0  # s
 _BLEND = 0.1
@@ -40,25 +42,39 @@ _BLEND = 0.1
 _DWARFS = 2.5
 # Shares of the object that lie behind its own surface.
 _PARTLY, _MOSTLY = 0.3, 0.6
+# Noise can merge a thing with a wall for a long time, but seldom cuts a thing out of a wall.
+_VOTES = (-4, 40)
+# New parts of the object are looked for this far around the known ones.
+_GROWTH = 0.1  # m
 
 
 class Tracker:
-    """All that is known of an object since it was found in its present place."""
+    """All that is known of an object since it was found in its present place.
 
-    def __init__(self, view: MergedScan, segment: Segment, disc: Ball) -> None:
-        self.memory = SurfaceMemory(view.points(segment.beams).mean(axis=0), disc.radius)
+    The memory and the model stay in the frame of the first scan, and `drift` leads from there
+    to the frame of the latest.
+    """
+
+    def __init__(self, scan: MergedScan, segment: Segment, area: Ball) -> None:
+        self.memory = SurfaceMemory(scan.points(segment.beams).mean(axis=0), area.radius)
+        self.drift = Drift()
         self.in_sight = True
         self.gain = 1.0
         """The latest scan's share in where the object is held to be."""
-        self.is_wall = segment.is_wall
-        self._score, self._width = segment.score, segment.width
+        self.contested = False
+        """Whether something else in the search area is about as likely to be the object."""
+        self._area_radius = area.radius
+        self._votes = segment.kind.value
+        self._width, self._stands_free = segment.width, segment.free_ends == 2
+        self._score, self._off_centre = segment.score, segment.off_centre
+        self._first_origin, self._turn_error = scan.origin, scan.turn_error
         self._waiting: list[tuple[Array, SurfacePoints]] = []
-        self._losses: deque[bool] = deque(maxlen=_SCANS_TO_SETTLE)
-        self._moved_scans = 0
+        self._changes: deque[bool] = deque(maxlen=_SCANS_TO_SETTLE)
+        self._moved_scans = 0.0
         self._rival_since = math.inf
-        self._changes = ChangeDetector()
-        self.memory.add([(view.origin, _returns(view, segment.beams, view.depths[segment.beams]))])
+        self.memory.add([(scan.origin, _returns(scan, segment.beams, scan.depths[segment.beams]))])
         self._boundary = ModelSelection(self.memory.surface())
+        self._bounds = _bounding_ball(self._boundary.model.surface.points)
 
     @property
     def model(self) -> Model | None:
@@ -66,81 +82,193 @@ class Tracker:
         return self._boundary.model if self.memory.scans >= _SCANS_TO_FIND else None
 
     @property
+    def kind(self) -> Kind:
+        return Kind((self._votes > 0) - (self._votes < 0))
+
+    @property
+    def center(self) -> Array:
+        return self._bounds.center + self.drift.offset
+
+    @property
+    def surroundings(self) -> Ball | None:
+        """Where to look for the object, wherever the search area is. A wall has no such place."""
+        if self.kind is not Kind.THING:
+            return None
+        return Ball(self.center, min(self._bounds.radius, self._area_radius) + _GROWTH)
+
+    @property
     def restless(self) -> bool:
-        """Whether parts of it kept vanishing while it was in sight, as a passer-by's do."""
-        return sum(self._losses) > len(self._losses) / 2
+        """Whether it kept shifting or losing parts while it was in sight, as a passer-by does."""
+        return sum(self._changes) > len(self._changes) / 2
+
+    @property
+    def steady(self) -> bool:
+        """Whether it is well known, with no sign that it is shifting, gone or the wrong choice."""
+        shifting = self.in_sight and (self.drift.suspected or self.drift.following)
+        pending = shifting or self._moved_scans or self._rival_since < math.inf
+        return self.memory.scans > 2 * _SCANS_TO_SETTLE and not pending
 
     @property
     def _settled(self) -> bool:
         return self.memory.scans > _SCANS_TO_SETTLE
 
-    @property
-    def hidden(self) -> bool:
-        """Whether it is out of sight, with nothing to say that it has left."""
-        return self.model is not None and not self.in_sight and not self._moved_scans
-
-    def follow(self, view: MergedScan, segments: Sequence[Segment]) -> bool:
-        """Learn from a view, and return whether the object may still be where it was."""
-        self.gain = 0.0
-        found = associate(self._boundary.model, view, segments)
-        self._moved_scans = self._moved_scans + 1 if found.moved else 0
-        self.in_sight = bool(found.own) and not found.moved
-        patience = self._patience(found, segments)
-        self._rival_since = min(self._rival_since, view.time) if patience < math.inf else math.inf
+    def follow(self, scan: MergedScan, segments: Sequence[Segment]) -> bool:
+        """Learn from a scan, and return whether this is still the object."""
+        scan, weight = scan.shifted(-self.drift.offset), _weight(scan)
+        found, shift, jumped = self._align(scan, segments)
+        self._moved_scans = self._moved_scans + weight if found.moved else 0.0
+        self.in_sight, self.gain = bool(found.own) and not found.moved, 0.0
+        rivals = [segment for segment in segments if not any(segment is own for own in found.own)]
+        patience = self._patience(found, rivals)
+        self._rival_since = min(self._rival_since, scan.time) if patience < math.inf else math.inf
         if self.model is None and not (self.in_sight and patience == math.inf):
             return False
-        if self._moved_scans >= _SCANS_TO_MOVE or view.time - self._rival_since >= patience:
+        if self._moved_scans >= _SCANS_TO_MOVE or scan.time - self._rival_since >= patience:
             self._rival_since = math.inf
             return False
+        self.contested = patience < math.inf or any(
+            _ALIKE * rival.score > self._score for rival in rivals
+        )
         if self.in_sight:
-            self.is_wall = any(segment.is_wall for segment in found.own)
-            self._losses.append(bool(found.refuted.any()))
-            self._learn(view, found)
-        if self.in_sight and found.unobstructed:
-            self._score += _BLEND * (sum(segment.score for segment in found.own) - self._score)
-            self._width += _BLEND * (sum(segment.width for segment in found.own) - self._width)
-        return not self._changes.moved
+            self._changes.append(jumped or bool(found.refuted.any()))
+            self._describe(found)
+            # Learning a shift that is not followed would smear the object, and hide the shift.
+            if shift.any() or not (self._settled and self.drift.suspected):
+                self.gain = self._learn(scan.shifted(-shift), found)
+            self.drift.add(shift, weight**2)
+            if shift.any():
+                self.gain += weight**2 * (1.0 - self.gain)
+            self._turn_error += self.gain * (scan.turn_error - self._turn_error)
+        return True
 
-    def _patience(self, found: Association, segments: Sequence[Segment]) -> float:
-        """How long the view must stay like this for the object to be picked afresh."""
-        rivals = [segment for segment in segments if not any(segment is mine for mine in found.own)]
-        if found.own:
-            edge = _DWARFS if self._settled else 1.0
-            outdone = any(segment.score > edge * self._score for segment in rivals)
-            if outdone or found.overgrown > _MOSTLY:
-                return _SHORT_PATIENCE if self._settled else 0.0
-            return _PATIENCE if found.overgrown > _PARTLY else math.inf
-        width = max((segment.width for segment in rivals), default=0.0) / self._width
+    def _align(
+        self, scan: MergedScan, segments: Sequence[Segment]
+    ) -> tuple[Association, Array, bool]:
+        """Associate, after a shift if that explains the scan. Also say if the shift is real."""
+        model = self._boundary.model
+        found = associate(model, self._width, scan, segments)
+        unshifted = found, np.zeros(2), False
+        # What shifts at once before a robot that has not moved is a passer-by.
+        if self.model is None and norm(scan.origin - self._first_origin) < SLACK:
+            return unshifted
+        gate = self.drift.gate(norm(self._bounds.center - scan.origin))
+        gate += scan.turn_error + self._turn_error
+        matches = found.own
+        if self.kind is not Kind.WALL and not any(own.kind is Kind.THING for own in matches):
+            matches = self._look_alike(scan, segments, gate) or matches
+        if not matches or self._is_merged(matches):
+            return unshifted
+        shift = register(model, scan, matches)
+        real = self.drift.is_real(shift, scan.scans)
+        if not self.drift.following or self.drift.excursion(shift.vector) > gate:
+            return unshifted
+        after = associate(model, self._width, scan.shifted(-shift.vector), segments)
+        if not after.own or after.moved or after.overgrown > _PARTLY:
+            return unshifted
+        return after, shift.vector, real
+
+    def _is_merged(self, own: Sequence[Segment]) -> bool:
+        """Whether noise or a neighbour hides where a thing ends."""
+        if self.kind is not Kind.THING:
+            return False
+        no_ends = self._stands_free and not any(segment.free_ends for segment in own)
+        return no_ends or any(segment.kind is Kind.WALL for segment in own)
+
+    def _has_swollen(self, own: Sequence[Segment]) -> bool:
+        """Whether a thing is suddenly wider, as when scans from before and after a step merge."""
+        width, beams = sum(s.width for s in own), sum(len(s.beams) for s in own)
+        swollen = width - width / beams > _SWOLLEN * self._width
+        return swollen and self._settled and self.kind is Kind.THING
+
+    def _look_alike(
+        self, scan: MergedScan, segments: Sequence[Segment], gate: float
+    ) -> list[Segment]:
+        """The nearest thing of about the object's width, if it is within the gate."""
+        distances = {
+            index: norm(scan.points(segment.beams).mean(axis=0) - self._bounds.center)
+            for index, segment in enumerate(segments)
+            if segment.kind is Kind.THING and 1.0 / _ALIKE < segment.width / self._width < _ALIKE
+        }
+        nearest = min(distances, key=distances.__getitem__, default=None)
+        if nearest is None or distances[nearest] > gate + self._bounds.radius:
+            return []
+        return [segments[nearest]]
+
+    def _patience(self, found: Association, rivals: Sequence[Segment]) -> float:
+        """How long the scans must stay like this for the object to be picked afresh."""
+        is_thing = self.kind is Kind.THING
+        better = [rival for rival in rivals if self._is_outdone_by(rival)]
+        if better and not (self._settled and self._off_centre < 1.0):
+            return 0.0
+        if found.overgrown > _MOSTLY:
+            return _SHORT_PATIENCE if self._settled else 0.0
+        if better:
+            central = any(rival.off_centre < self._off_centre for rival in better)
+            return _SHORT_PATIENCE if central or not is_thing else _PATIENCE
+        if found.overgrown > _PARTLY:
+            return _PATIENCE
+        # What hides the object and is about as wide may be the object itself, moved nearer.
+        hiding = (s.width for s in found.in_front if s.kind is Kind.THING or not is_thing)
+        width = max(hiding, default=0.0) / self._width
         if width < 1.0 / _ALIKE:
             return math.inf
         return _SHORT_PATIENCE if width < _ALIKE else _PATIENCE
 
-    def _learn(self, view: MergedScan, found: Association) -> None:
+    def _is_outdone_by(self, rival: Segment) -> bool:
+        if self.kind is Kind.THING and (self._settled or rival.kind is not Kind.THING):
+            return rival.score > _DWARFS * self._score
+        return rival.score > (_ALIKE if self._settled else 1.0) * self._score
+
+    def _describe(self, found: Association) -> None:
+        """Update its kind, width and score. A thing keeps the last two while part is hidden."""
+        main = max(found.own, key=lambda segment: segment.width)
+        self._stands_free |= main.free_ends == 2
+        self._votes = min(max(self._votes + main.kind.value, _VOTES[0]), _VOTES[1])
+        if self.kind is not Kind.THING or (found.unobstructed and main.kind is Kind.THING):
+            blend = max(_BLEND, 1.0 / (self.memory.scans + 1))
+            self._width += blend * (sum(segment.width for segment in found.own) - self._width)
+            self._score += blend * (sum(segment.score for segment in found.own) - self._score)
+            self._off_centre += blend * (main.off_centre - self._off_centre)
+
+    def _learn(self, scan: MergedScan, found: Association) -> float:
+        """Remember the object's returns, and return their share of the memory's weight."""
         beams = found.beams
-        ranges, depths = view.latest[beams], view.depths[beams]
-        allowed = _SLACK + _SIGMAS * view.noise[beams] + 2.0 * view.step * depths
-        fit = np.abs(ranges - depths) <= allowed
-        if not fit.any():
-            return
-        returns, familiar = _returns(view, beams[fit], ranges[fit]), found.familiar[fit]
-        # What slides in front of the object drags the returns at its edge, as a move would.
-        if (model := self.model) and familiar.any() and found.unobstructed:
-            self._changes.add(model.against(returns.only(familiar)).misfit)
-        self._waiting.append((view.origin, returns))
-        weights = [float((1.0 / scan.variances).sum()) for _, scan in self._waiting]
-        self.gain = weights[-1] / (self.memory.weight + sum(weights))
+        usable = scan.repeats[beams] > 0
+        if self._is_merged(found.own) or self._has_swollen(found.own):
+            usable &= found.familiar
+        if not usable.any():
+            return 0.0
+        self._waiting.append(
+            (scan.origin, _returns(scan, beams[usable], scan.latest[beams[usable]]))
+        )
+        weights = [float((1.0 / returns.variances).sum()) for _, returns in self._waiting]
+        share = weights[-1] / (self.memory.weight + sum(weights))
         if not self._settled or len(self._waiting) >= _SCANS_PER_FIT:
-            self.memory.keep(~found.refuted)
+            if _weight(scan) > 0.5:
+                self.memory.keep(~found.refuted)
             self.memory.add(self._waiting)
             self._boundary.update(self.memory.surface())
+            self._bounds = _bounding_ball(self._boundary.model.surface.points)
             self._waiting = []
+        return share
 
 
-def _returns(view: MergedScan, beams: Indices, ranges: Array) -> SurfacePoints:
-    """Weighed by the view's depths: by their own ranges, the short ones would count for more."""
-    depths, noise, directions = view.depths[beams], view.noise[beams], view.directions[beams]
-    censored = depths + _CENSORED_SIGMAS * noise > view.range_max
+def _weight(scan: MergedScan) -> float:
+    """How much a scan counts: 1 unless the robot was turning."""
+    return max(1.0 / (1.0 + (scan.turn_error / _TOLERABLE_TURN_ERROR) ** 2), _LEAST_WEIGHT)
+
+
+def _bounding_ball(points: Array) -> Ball:
+    center = (points.min(axis=0) + points.max(axis=0)) / 2.0
+    return Ball(center, float(np.hypot(*(points - center).T).max()))
+
+
+def _returns(scan: MergedScan, beams: Indices, ranges: Array) -> SurfacePoints:
+    """Weighted by the merged depths: by their own ranges, the short ones would count for more."""
+    depths, noise, directions = scan.depths[beams], scan.noise[beams], scan.directions[beams]
+    censored = depths + _CENSORED_SIGMAS * noise > scan.range_max
     variances = noise**2 * np.where(censored, _CENSORED_VARIANCE, 1.0)
+    variances /= _weight(scan) * np.maximum(scan.repeats[beams], 1)
     return SurfacePoints(
-        view.origin + ranges[:, None] * directions, directions, variances, view.step * depths
+        scan.origin + ranges[:, None] * directions, directions, variances, scan.step * depths
     )
