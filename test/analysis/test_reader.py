@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import numpy as np
@@ -94,6 +95,67 @@ def test_a_damaged_file_is_named_with_the_cause(folder, name, old, new, cause):
     edit(folder / name, lambda text: text.replace(old, new))
     with pytest.raises(InputError, match=f"(?s){name}.*{cause}"):
         load_run(folder).links_at(0.0)
+
+
+def _reordered(text):
+    header, *rows = text.splitlines()
+    return "".join(",".join(line.split(",")[::-1]) + "\n" for line in [header, *rows[::-1]])
+
+
+RESAVED = {
+    "CR": lambda text: text.replace("\n", "\r").encode(),
+    "quotes": lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text).encode(),
+    "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
+    "quoted decimal commas": lambda text: re.sub(r"(-?\d+)\.([^,\n]+)", r'"\1,\2"', text).encode(),
+    "UTF-16 with tabs": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "no last newline": lambda text: text.rstrip("\n").encode(),
+    "CRLF without the last": lambda text: text.rstrip("\n").replace("\n", "\r\n").encode(),
+    "title and blank rows": lambda text: f"Café\n\n{text},,,\n\n".encode("cp1252"),
+    "reordered": lambda text: _reordered(text).encode(),
+    "sorted by robot": lambda text: "".join(
+        sorted(text.splitlines(True), key=lambda row: (row[0] != "t", row.split(",")[1]))
+    ).encode(),
+}
+
+
+@pytest.mark.parametrize("form", RESAVED)
+@pytest.mark.parametrize("name", ["trajectory.csv", "metrics.csv"])
+def test_a_table_that_was_saved_again_gives_the_same_run(folder, name, form, monkeypatch):
+    clean = load_run(folder)
+    edit(folder / name, lambda content: RESAVED[form](content.decode()))
+    monkeypatch.setattr(reader, "_THIN_SNAPSHOTS", 5)
+    whole, thin = load_run(folder), load_run(folder, thin=True)
+    assert len(thin.t) > 0
+    for array in ARRAYS:
+        np.testing.assert_equal(getattr(whole, array), getattr(clean, array))
+        same = clean.select(np.isin(clean.t, thin.t))
+        np.testing.assert_equal(getattr(thin, array), getattr(same, array))
+
+
+@pytest.mark.parametrize("form", ["CR", "no last newline", "CRLF without the last"])
+def test_links_that_were_saved_again_are_the_same(folder, form):
+    edit(folder / "links.jsonl", lambda content: RESAVED[form](content.decode()))
+    clean, run = load_run(FORMAT_1_RUN), load_run(folder)
+    assert list(map(run.links_at, run.t)) == list(map(clean.links_at, run.t))
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "cause"),
+    [
+        ("trajectory.csv", lambda text: text[:-40], "too short"),
+        ("trajectory.csv", lambda text: text[: text.index(b"0.8,a")], "no row for t = 0.8"),
+        ("metrics.csv", lambda text: text.replace(b"\n0.4,", b"\n0.5,"), "no row for t = 0.4"),
+        ("metrics.csv", lambda text: text.replace(b".", b","), "more cells than the header"),
+        ("metrics.csv", lambda text: text.replace(b"\n0.4,", b'\n"0,4",'), "mixes decimal"),
+        ("trajectory.csv", lambda text: text.replace(b"0,a,-3", b"0,a,"), "has no x"),
+        ("trajectory.csv", lambda text: text.replace(b"\n0,a", b"\ninf,a"), "not finite"),
+        ("metrics.csv", lambda text: re.sub(rb"[\d.]+,\n", b",\n", text), "cost has been emptied"),
+    ],
+)
+def test_a_finished_run_never_loses_a_row_in_silence(folder, name, change, cause):
+    edit(folder / name, change)
+    with pytest.raises(InputError, match=f"{name}.*{cause}"):
+        load_run(folder)
 
 
 def test_thinning_is_bounded_and_keeps_the_ends_and_the_extremes(tmp_path, monkeypatch):

@@ -1,13 +1,11 @@
 """Reading back what `recorder.py` wrote, also after a crash."""
 
 import json
-import math
-from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, permutations
 from pathlib import Path
 from typing import BinaryIO
 
@@ -20,9 +18,10 @@ from sdop_ros.analysis.recording.recorder import (
     RESULT,
     SCENARIO,
     TRAJECTORY,
-    axis_names,
 )
-from sdop_ros.analysis.recording.timed_lines import TimedLines, whole_lines
+from sdop_ros.analysis.recording.resaved import as_recorded_lines
+from sdop_ros.analysis.recording.tables import SAME_TIME, read_metrics, read_trajectory
+from sdop_ros.analysis.recording.timed_lines import TimedLines
 from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.run import Run
 from sdop_ros.analysis.score import Metrics, Scorer
@@ -32,18 +31,11 @@ from sdop_ros.geometry import Array, Pose, vector
 from sdop_ros.motion import Place
 from sdop_ros.network import Arc
 from sdop_ros.scenario import Scenario, load_scenario
+from sdop_ros.scenario.parsing.decoding import decode
 from sdop_ros.sim import Snapshot
 
 _THIN_SNAPSHOTS = 12_000
 _THIN_ROWS = 300_000
-_KEPT_PER_SPAN = 3
-_ERROR, _CLEARANCE = map(Metrics._fields.index, ("error", "clearance"))
-_SHOWN = 60  # characters of a bad row
-_ROW_FAULTS: dict[type, str] = {
-    KeyError: f"names a robot that is not in {SCENARIO}",
-    IndexError: "is too short",
-    ValueError: "has a cell that is not a number",
-}
 
 
 def load_run(folder: str | Path, *, thin: bool = False) -> Run:
@@ -56,22 +48,47 @@ def load_run(folder: str | Path, *, thin: bool = False) -> Run:
     _check_folder(folder)
     scenario = load_scenario(folder / SCENARIO)
     limit = min(_THIN_SNAPSHOTS, _THIN_ROWS // len(scenario.robots)) if thin else None
+    result = None
+    if (folder / RESULT).exists():
+        with _reading(folder / RESULT) as file:
+            result = _read_result(file, scenario)
+    end = None if result is None or result.cut_short else result.time
     with _reading(folder / METRICS) as file:
-        metrics, thinned = _read_metrics(file, limit)
+        metrics, thinned = read_metrics(file, end, limit)
     with _reading(folder / TRAJECTORY) as file:
-        rows = _read_trajectory(file, scenario, metrics[:, 0] if thinned else None)
+        rows = read_trajectory(file, scenario, end, metrics[:, 0], only_those=thinned)
+    if end is not None:
+        _require_same_times(folder, {METRICS: metrics[:, 0], TRAJECTORY: rows[:, 0]}, end)
+    if result is not None and not result.cut_short:
+        _require_values(folder / METRICS, metrics, result)
     # After a crash either file may be the longer one.
     metrics = metrics[np.isin(metrics[:, 0], rows[:, 0])]
     links_at = partial(_read_links, folder / LINKS, frozenset(scenario.names))
     run = Run.from_rows(scenario, Result(), metrics=metrics, rows=rows, links_at=links_at)
-    if not (folder / RESULT).exists():
-        return replace(run, result=_result_so_far(run))
-    with _reading(folder / RESULT) as file:
-        return replace(run, result=_read_result(file, scenario))
+    return replace(run, result=result or _result_so_far(run))
+
+
+def _require_same_times(folder: Path, times: Mapping[str, Array], end: float) -> None:
+    """Up to the end of a finished run, a time that only one table has means that rows are lost."""
+    for name, other in permutations(times):
+        lost = np.setdiff1d(times[other], times[name])
+        if len(lost := lost[lost <= end + SAME_TIME]):
+            raise InputError(
+                f"cannot read {folder / name}: it has no row for t = {lost[0]:g}, which {other} "
+                "has. Rows were lost or their times changed after the run was recorded."
+            )
+
+
+def _require_values(path: Path, metrics: Array, result: Result) -> None:
+    """A column may be empty only where the run had no such quantity."""
+    known = {"error": result.error, "disagreement": result.error, "cost": result.optimum}
+    for name, value in {**known, "clearance": result.min_clearance}.items():
+        if value is not None and np.isnan(metrics[:, Metrics._fields.index(name)]).all():
+            raise InputError(f"cannot read {path}: its column {name} has been emptied")
 
 
 def _check_folder(folder: Path) -> None:
-    advice = "Give the folder that `--out` recorded a run in."
+    advice = "Give the folder in which a run was recorded."
     if not folder.is_dir():
         problem = "is a file, not a folder" if folder.exists() else "does not exist"
         raise InputError(f"{folder} {problem}. {advice}")
@@ -92,70 +109,8 @@ def _reading(path: Path) -> Iterator[BinaryIO]:
         raise InputError(f"cannot read {path}: {error}") from None
 
 
-def _find_columns(file: BinaryIO, names: Sequence[str]) -> list[int]:
-    """Read the header. Columns are found by name, so that later versions may add some."""
-    line = next(whole_lines(file), None)
-    header = names if line is None else line.decode("utf-8-sig", "replace").strip().split(",")
-    if lacking := [name for name in names if name not in header]:
-        raise ValueError(f"it has no column {', '.join(lacking)}")
-    return [header.index(name) for name in names]
-
-
-def _parse(lines: Iterable[bytes], columns: Sequence[int], names: Sequence[str] = ()) -> Array:
-    """Some columns as numbers. With `names`, the second column is a robot, given as its index."""
-    indices = {name.encode(): b"%d" % index for index, name in enumerate(names)}
-    numbers = array("d")
-    for line in filter(None, map(bytes.strip, lines)):
-        cells = line.split(b",")
-        try:
-            if indices:
-                cells[columns[1]] = indices[cells[columns[1]]]
-            numbers.extend([float(cells[column] or "nan") for column in columns])
-        except (KeyError, IndexError, ValueError) as error:
-            row = line[:_SHOWN].decode(errors="replace")
-            raise ValueError(f"the row {row!r} {_ROW_FAULTS[type(error)]}") from None
-    return np.asarray(numbers).reshape(-1, len(columns))
-
-
-def _read_metrics(file: BinaryIO, limit: int | None) -> tuple[Array, bool]:
-    """At most `limit` rows in order of time, and whether any were left out."""
-    count = sum(block.count(b"\n") for block in iter(partial(file.read, 1 << 20), b"")) - 1
-    file.seek(0)
-    columns, lines = _find_columns(file, Metrics._fields), whole_lines(file)
-    if limit is None or count <= limit:
-        return _in_order(_parse(lines, columns)), False
-    shares = np.linspace(0.0, 1.0, limit // _KEPT_PER_SPAN) ** 3
-    edges = np.unique([*np.round(shares * (count - 1)).astype(int), count])
-    spans = (_parse(islice(lines, length), columns) for length in np.diff(edges).tolist())
-    return _in_order(np.vstack([_notable(span) for span in spans if len(span)])), True
-
-
-def _notable(span: Array) -> Array:
-    gaps = np.nan_to_num(span[:, _CLEARANCE], nan=math.inf)
-    notable: Array = span[[0, int(span[:, _ERROR].argmax()), int(gaps.argmin())]]
-    return notable
-
-
-def _in_order(metrics: Array) -> Array:
-    """One row for each time: the last, since the fleet's time stands still while it is paused."""
-    newest_first = metrics[::-1]
-    ordered: Array = newest_first[np.unique(newest_first[:, 0], return_index=True)[1]]
-    return ordered
-
-
-def _read_trajectory(file: BinaryIO, scenario: Scenario, times: Array | None) -> Array:
-    axes = axis_names(scenario.dimension)
-    points = [f"{point}_{axis}" for point in ("estimate", "projection") for axis in axes]
-    columns = _find_columns(file, ["t", "robot", *axes, "yaw", *points])
-    lines = whole_lines(file)
-    if times is not None:
-        timed = TimedLines(file, lambda line: float(line.partition(b",")[0]))
-        lines = chain.from_iterable(map(timed.at, times.tolist()))
-    return _parse(lines, columns, scenario.names)
-
-
 def _read_result(file: BinaryIO, scenario: Scenario) -> Result:
-    result = Result.from_json(file.read().decode("utf-8-sig"))
+    result = Result.from_json(decode(file.read(), RESULT))
     # Putting it into words fails now, and not halfway through a report, if a value is unfit.
     summarise(result, scenario.tolerance)
     points = [p for robot in result.robots.values() for p in (robot.position, robot.estimate)]
@@ -169,9 +124,10 @@ def _read_result(file: BinaryIO, scenario: Scenario) -> Result:
 def _read_links(path: Path, names: frozenset[str], t: float) -> list[Arc]:
     if not path.exists():
         return []
-    with _reading(path) as file:
-        changes = TimedLines(file, lambda line: _rounded(json.loads(line)["t"]))
-        line = changes.last_by(_rounded(t))
+    with _reading(path) as saved, as_recorded_lines(saved) as file:
+        # A line that was torn off has lost its closing brace.
+        changes = TimedLines(file, lambda line: _rounded(json.loads(line)["t"]), ends=(b"\n", b"}"))
+        line = changes.last_by(_rounded(t + SAME_TIME))
         arcs = [(a, b) for a, b in json.loads(line)["links"]] if line else []
         if strangers := set(chain.from_iterable(arcs)) - names:
             raise ValueError(f"it names {min(strangers)!r}, a robot not in {SCENARIO}")

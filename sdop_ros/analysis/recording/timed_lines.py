@@ -7,15 +7,13 @@ from itertools import takewhile
 from typing import BinaryIO
 
 
-def whole_lines(file: BinaryIO) -> Iterator[bytes]:
-    """The lines from here on, less a last one that was torn off by a crash."""
-    return takewhile(lambda line: line.endswith(b"\n"), file)
-
-
 class TimedLines:
-    """The lines of a file from its present position on."""
+    """The lines of a file from its present position on. A whole line has one of the `ends`."""
 
-    def __init__(self, file: BinaryIO, time_of: Callable[[bytes], float]) -> None:
+    def __init__(
+        self, file: BinaryIO, time_of: Callable[[bytes], float], ends: tuple[bytes, ...] = (b"\n",)
+    ) -> None:
+        self._ends = ends
         self._file = file
         self._time_of = time_of
         self._offsets = range(file.tell(), os.fstat(file.fileno()).st_size)
@@ -23,12 +21,15 @@ class TimedLines:
     def at(self, t: float) -> Iterator[bytes]:
         """The lines of exactly this time."""
         self._seek_line(self._count_offsets(lambda time: time < t))
-        return takewhile(lambda line: self._time_of(line) == t, whole_lines(self._file))
+        return takewhile(lambda line: self._time_of(line) == t, self._whole_lines())
 
     def last_by(self, t: float) -> bytes | None:
         """The last line of this time or earlier."""
         count = self._count_offsets(lambda time: time <= t)
         return self._line_from(count - 1) if count else None
+
+    def _whole_lines(self) -> Iterator[bytes]:
+        return takewhile(lambda line: line.endswith(self._ends), self._file)
 
     def _count_offsets(self, is_early: Callable[[float], bool]) -> int:
         """How many bytes are the start of an early line, or come before one."""
@@ -41,7 +42,7 @@ class TimedLines:
 
     def _line_from(self, index: int) -> bytes | None:
         self._seek_line(index)
-        return next(whole_lines(self._file), None)
+        return next(self._whole_lines(), None)
 
     def _seek_line(self, index: int) -> None:
         """Go to the first line that starts at this byte or after it."""

@@ -31,7 +31,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, origin: str) -> str:
-    encoding = _marked_encoding(data)
+    encoding = marked_encoding(data)
     try:
         text = data.decode(encoding) if encoding else _decode_unmarked(data)
     except UnicodeDecodeError:
@@ -52,7 +52,7 @@ def _decode_unmarked(data: bytes) -> str:
     )
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
