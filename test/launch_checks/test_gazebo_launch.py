@@ -45,6 +45,7 @@ class TestRendezvous(unittest.TestCase):
         result = json.loads((out / "result.json").read_text())
         positions = [robot["position"] for robot in result["robots"].values()]
         assert result["converged"]
+        assert result["scored_on"] == "true_poses"
         assert len(positions) == 3
         assert math.dist(np.mean(positions, axis=0), result["optimum"]) <= 0.05
         assert result["min_clearance"] > 0
