@@ -43,9 +43,10 @@ def fleet(*robots, **keys):
 
 def menagerie():
     """Every kind of base and of shape, all within sight of each other. The scans have no noise."""
+    upside_down = {"profile": "turtlebot3_waffle", "scanner_upside_down": True}
     robots = [
         {"name": "burger", "start": [-1.5, 1], "base": "turtlebot3_burger"},
-        {"name": "waffle", "start": [1, 0.8], "yaw": 0.3, "base": "turtlebot3_waffle"},
+        {"name": "waffle", "start": [1, 0.8], "yaw": 0.3, "base": upside_down},
         {"name": "four", "start": [-1.2, -1], "base": "turtlebot4", "ros": {"stamped": True}},
         {"name": "jackal", "start": [1, -1], "yaw": -2, "base": "jackal"},
         {"name": "omni", "start": [0, 0], "yaw": 1, "base": {"type": "holonomic", "radius": 0.2}},

@@ -111,10 +111,11 @@ def _lidar(robot: Robot, scanner: ScannerModel, height: float, release: Release)
     gap = sweep / scanner.beams if math.isclose(sweep, math.tau, rel_tol=1e-3) else 0.0
     beams = {"samples": scanner.beams, "min_angle": -sweep / 2.0, "max_angle": sweep / 2.0 - gap}
     x, y, yaw = robot.config.base.mount
+    roll = math.pi if robot.config.base.scanner_upside_down else 0.0
     return sdf.element(
         "sensor",
         {"name": "scanner", "type": "gpu_lidar"},
-        pose=sdf.pose(x, y, height, yaw),
+        pose=(x, y, height, roll, 0.0, yaw),
         topic=of_robot(robot.name, SCAN),
         update_rate=scanner.rate,
         always_on=True,

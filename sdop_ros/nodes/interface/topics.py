@@ -72,10 +72,16 @@ def in_simulation(ros: RosSettings) -> RosSettings:
     return replace(
         ros,
         pose_source="odom",
-        pose_topic=(ros.pose_topic if is_odometry else ros.odom_topic).lstrip("/"),
-        scan_topic=ros.scan_topic.lstrip("/"),
-        cmd_vel_topic=ros.cmd_vel_topic.lstrip("/"),
+        pose_topic=_simulated(ros, ros.pose_topic if is_odometry else ros.odom_topic),
+        odom_topic=_simulated(ros, ros.odom_topic),
+        scan_topic=_simulated(ros, ros.scan_topic),
+        cmd_vel_topic=_simulated(ros, ros.cmd_vel_topic),
     )
+
+
+def _simulated(ros: RosSettings, topic: str) -> str:
+    """A name that only the base's profile gave is that of its real driver, so the plain one."""
+    return ros.names_of(topic)[-1].lstrip("/")
 
 
 def in_built_in_simulation(robot: Robot, *, lockstep: bool) -> RosSettings:
@@ -85,12 +91,8 @@ def in_built_in_simulation(robot: Robot, *, lockstep: bool) -> RosSettings:
     if not faults.has_odometry_errors and not faults.has_localiser:
         return plain
     if own.pose_source != "tf":
-        return replace(
-            plain,
-            pose_source=own.pose_source,
-            pose_topic=own.pose_topic.lstrip("/"),
-            odom_topic=own.odom_topic.lstrip("/"),
-        )
+        pose_topic = _simulated(own, own.pose_topic)
+        return replace(plain, pose_source=own.pose_source, pose_topic=pose_topic)
     # An agent polls tf by a timer, which cannot keep in step.
     if lockstep or find_spec("tf2_ros") is None:
         return plain

@@ -68,3 +68,8 @@ def test_running_agents_use_the_bridged_topics(lab):
     bridged = entries(scenario)
     lab.wait_for(lambda: all(map(types_in_use, bridged)), meanwhile=run_the_clock)
     assert [types_in_use(entry) for entry in bridged] == [{e["ros_type_name"]} for e in bridged]
+
+
+def test_a_profiles_own_topic_names_are_not_used_in_simulation():
+    bridged = entries(fleet({"base": "jackal", "scanner": {}}))
+    assert [entry["ros_topic_name"] for entry in bridged[2:]] == ["/r1/odom", "/r1/scan"]

@@ -73,7 +73,8 @@ def test_a_scan_shows_the_objects_and_the_other_bodies(rig, robot):
         for other in SCENARIO.robots
         if other is not robot and other.config.base.has_body
     ]
-    angles = eye.yaw + scan.angle_min + scan.angle_increment * np.arange(len(scan.ranges))
+    bearings = scan.angle_min + scan.angle_increment * np.arange(len(scan.ranges))
+    angles = eye.yaw + (-bearings if robot.config.base.scanner_upside_down else bearings)
     rays = np.column_stack([np.cos(angles), np.sin(angles)])
     casts = np.array([thing.cast_rays(eye.position, rays) for thing in (*SCENARIO.solids, *others)])
     true, measured = (np.minimum(r, scan.range_max) for r in (casts.min(axis=0), scan.ranges))
