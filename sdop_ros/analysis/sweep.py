@@ -3,9 +3,10 @@
 import math
 import time
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from sdop_ros.analysis.score import Scorer
+from sdop_ros.analysis.observer import Observer
 from sdop_ros.geometry import norm, vector
 from sdop_ros.scenario import Scenario, load_scenario
 from sdop_ros.sim import run_fleet
@@ -17,6 +18,8 @@ class Case(NamedTuple):
     scenario: str
     changes: Mapping[str, Any]
     settle: float = math.inf
+    out: Path | None = None
+    """An empty or claimed folder to record the run in."""
 
     def load(self) -> Scenario:
         return load_scenario(self.scenario, self.changes)
@@ -31,21 +34,25 @@ class Outcome(NamedTuple):
     min_clearance: float | None
     time: float
     cpu_time: float
+    hold: str | None = None
+    """Why a robot was standing still at the end, if one was made to."""
 
 
 def run_case(case: Case) -> Outcome:
-    return measure(case.load(), settle=case.settle)
+    return measure(case.load(), settle=case.settle, out=case.out)
 
 
-def measure(scenario: Scenario, *, settle: float = math.inf) -> Outcome:
+def measure(scenario: Scenario, *, settle: float = math.inf, out: Path | None = None) -> Outcome:
     """Simulate for the whole duration, or until the fleet has stayed converged for `settle`."""
     began = time.process_time()
-    scorer = Scorer(scenario)
+    observer = Observer(scenario, out=out)
+    scorer = observer.scorer
     for snapshot in run_fleet(scenario):
-        scorer.score(snapshot)
+        observer.add(snapshot)
         if scorer.met_since is not None and snapshot.t - scorer.met_since >= settle:
             break
-    result = scorer.result()
+    result = observer.finish(cut_short=False)
+    holds = (f"{name}: {robot.hold}" for name, robot in result.robots.items() if robot.hold)
     configs = [robot.config for robot in scenario.robots]
     optimum = vector(result.optimum or ())
     drives = [norm(c.start.position - optimum) / c.base.max_speed for c in configs]
@@ -57,4 +64,5 @@ def measure(scenario: Scenario, *, settle: float = math.inf) -> Outcome:
         min_clearance=result.min_clearance,
         time=result.time,
         cpu_time=time.process_time() - began,
+        hold=next(holds, None),
     )

@@ -1,6 +1,7 @@
 """Arguments and output that several subcommands share."""
 
 import math
+import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable
@@ -15,6 +16,8 @@ from sdop_ros.scenario import Scenario, load_scenario
 from sdop_ros.scenario.changes import parse_changes
 from sdop_ros.sim.ticks import RECORD_RATE
 
+_PER_INCH = {"in": 1.0, "cm": 2.54, "mm": 25.4, "pt": 72.27}
+
 
 def positive_number(text: str) -> float:
     try:
@@ -23,6 +26,20 @@ def positive_number(text: str) -> float:
     except ValueError:
         pass
     raise ArgumentTypeError(f"expected a number above 0, not {text!r}")
+
+
+def _inches(text: str) -> float:
+    number, unit = re.split(r"(in|cm|mm|pt|)$", text.strip().lower(), maxsplit=1)[:2]
+    try:
+        return float(number) / _PER_INCH[unit or "in"]
+    except ValueError:
+        raise ArgumentTypeError(f"expected a width like 3.5in or 88mm, not {text!r}") from None
+
+
+def add_width(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--width", type=_inches, help="each figure's width, like 3.5in or 88mm (default: 5.6in)"
+    )
 
 
 def add_scenario(parser: ArgumentParser) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sdop_ros.analysis.recording.reader import load_run
+from sdop_ros.cli import _common as common
 from sdop_ros.errors import InputError
 
 _PAGE = "report.html"
@@ -28,6 +29,14 @@ def configure(parser: ArgumentParser) -> None:
         help="how to save each figure beside the page (default: %(default)s)",
     )
     parser.add_argument("--gif", action="store_true", help="also animate each run")
+    parser.add_argument(
+        "--label",
+        action="append",
+        dest="labels",
+        metavar="TEXT",
+        help=r"a run's name, once for each DIR and in their order, like '$\alpha = 1$'",
+    )
+    common.add_width(parser)
 
 
 def run(arguments: Namespace) -> int:
@@ -37,10 +46,15 @@ def run(arguments: Namespace) -> int:
     page = (arguments.out or folders[0]).expanduser()
     if arguments.out is None or page.is_dir() or not page.suffix:
         page /= _PAGE
-    labelled = zip(_labels(folders), folders, strict=True)
+    labels = arguments.labels or _labels(folders)
+    if not len(set(labels)) == len(labels) == len(folders):
+        raise InputError(
+            f"give a different --label for each of the {len(folders)} folders, or none"
+        )
+    labelled = zip(labels, folders, strict=True)
     runs = {label: load_run(folder, thin=True) for label, folder in labelled}
     figures = None if arguments.figures == "none" else arguments.figures
-    write_report(runs, page, figures=figures, gif=arguments.gif)
+    write_report(runs, page, figures=figures, gif=arguments.gif, width=arguments.width)
     if figures or arguments.gif:
         print(f"Figures are in {figure_folder(page)}", file=sys.stderr)
     print(page)

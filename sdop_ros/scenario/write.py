@@ -25,6 +25,17 @@ _Dumper.add_representer(str, _represent_text)
 _Dumper.add_representer(Unquoted, _represent_text)
 
 
+def flow_text(value: Any) -> str:
+    """A value on one line, as it would be written in a scenario file."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(flow_text, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {flow_text(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
 def yaml_of(tree: Node) -> bytes:
     source: bytes = yaml.dump(
         tree.plain(),

@@ -70,6 +70,23 @@ def test_runs_stand_side_by_side_and_a_users_text_stays_text(monkeypatch):
     assert "nope" in chart.read_text(encoding="utf-8")
 
 
+def test_a_comparison_opens_with_what_differs_and_takes_labels_and_a_width():
+    short = ["simulate", "paper_empty", "--set", "duration=1"]
+    main([*short, "--out", "a"])
+    main([*short, "--out", "b", "--set=protocol.stepsize=0.1", "--set=defaults.sensing.angle=0.2"])
+    labels = ["--label", r"$\alpha$ fades", "--label", r"$\alpha = 0.1$"]
+    assert main(["report", "a", "b", *labels, "--width", "88.9mm"]) == 0
+    texts = Page("a/report.html").texts
+    assert texts[texts.index("What differs") + 1 : texts.index("Results")] == [
+        *("α fades", "α = 0.1"),
+        *("protocol.stepsize (α)", "20 / (t + 20)", "0.1"),
+        *("every robot's sensing.angle (θ)", "1 / (t + 50)", "0.2"),
+    ]
+    for path in Path("a/report_figures").iterdir():
+        with Image.open(path) as image:
+            assert image.width == 3.5 * 200
+
+
 def test_a_gif_has_a_frame_for_each_snapshot_of_a_short_run():
     assert main(["report", "run", "--gif", "--figures", "none", "--out", "here"]) == 0
     assert [path.name for path in Path("here/report_figures").iterdir()] == ["animation.gif"]
@@ -92,6 +109,8 @@ def test_a_run_with_no_rows_shows_its_set_up():
         (["run/result.json"], "is a file, not a folder"),
         (["."], "has no scenario.yaml, trajectory.csv, metrics.csv"),
         (["run", "./run/"], "run is given twice"),
+        (["run", "--label", "a", "--label", "b"], "--label for each"),
+        (["run", "--width", "88"], "from 2.5 to 20 inches"),
         (["run", "--out", "run/trajectory.csv"], "must end in .html"),
         (["run", "--out", "run/result.json/page.html"], "cannot write run/result.json"),
     ],

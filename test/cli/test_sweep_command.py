@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from sdop_ros import load_run
 from sdop_ros.cli import main
 from sdop_ros.scenario import load_scenario
 from support.fleets import outcome
@@ -38,7 +39,7 @@ def rows():
 
 def test_each_combination_gets_a_row_that_agrees_with_a_single_run():
     settings = ["--set", "graph.loss=0,0.9", "--set", "robots.0.start=[-4, 0],[-40, 0]"]
-    assert main([*SWEEP, *settings, "--seeds", "2", "--jobs", "2"]) == 1
+    assert main([*SWEEP, *settings, "--seeds", "2", "--jobs", "2", "--keep", "kept"]) == 1
     table = rows()
     assert [(row["graph.loss"], row["robots.0.start"], row["seed"]) for row in table] == [
         (loss, start, seed)
@@ -51,6 +52,9 @@ def test_each_combination_gets_a_row_that_agrees_with_a_single_run():
     assert table[2]["time_to_converge"] == ""
     single = outcome(load_scenario("fleet.yaml", {"graph.loss": 0.9, "seed": 1}))
     assert float(table[5]["error"]) == pytest.approx(single.error, rel=1e-8)
+    kept = load_run(table[5]["folder"])
+    assert (kept.scenario.seed, kept.result.error) == (1, single.error)
+    assert Path("runs_plot.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_text_stays_text_settling_ends_a_run_and_a_file_is_replaced_only_when_asked(capsys):
@@ -74,6 +78,8 @@ def test_text_stays_text_settling_ends_a_run_and_a_file_is_replaced_only_when_as
         (["--set", "seed=1", "--seeds", "2"], "twice"),
         (["--set", "duration=1,2", "--seeds", "100000"], "limit"),
         (["--out", "fleet.yaml", "--overwrite"], "the scenario itself"),
+        (["--plot", "runs.doc"], "must end in .png"),
+        (["--set", "protocol={type: plugin, class: 'no_lab:Admm'}"], "no module no_lab"),
         (["--out", "."], "cannot write"),
     ],
 )

@@ -72,13 +72,13 @@ class Thinner:
             self._keep(*self._skipped)
 
 
-class _TextFile:
+class TextFile:
     """A file whose errors name it."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
         with writing(path):
-            self._file = path.open("w", encoding="utf-8")
+            self._file = path.open("w", encoding="utf-8", errors="backslashreplace")
 
     def write(self, text: str) -> None:
         with writing(self._path):
@@ -110,7 +110,7 @@ class Recorder:
         self._links: Links | None = None
         self._files = ExitStack()
         self._trajectory, self._metrics, self._link_log = (
-            self._files.enter_context(closing(_TextFile(folder / name)))
+            self._files.enter_context(closing(TextFile(folder / name)))
             for name in (TRAJECTORY, METRICS, LINKS)
         )
         axes = axis_names(scenario.dimension)

@@ -6,13 +6,12 @@ from pathlib import Path
 
 from sdop_ros.analysis.report import topics
 from sdop_ros.analysis.report.animation import write_gif
+from sdop_ros.analysis.report.labels import plain_label
 from sdop_ros.analysis.report.page import Picture, render_page
 from sdop_ros.analysis.report.scene import Scene
-from sdop_ros.analysis.report.style import house_style
+from sdop_ros.analysis.report.style import FIGURE_FORMATS, house_style, require_width
 from sdop_ros.analysis.run import Run
-from sdop_ros.errors import InputError
-
-FIGURE_FORMATS = ("png", "svg", "pdf")
+from sdop_ros.errors import InputError, writing
 
 
 def figure_folder(page: Path) -> Path:
@@ -25,10 +24,12 @@ def write_report(
     *,
     figures: str | None = "png",
     gif: bool = False,
+    width: float | None = None,
 ) -> None:
     """Draw one run, or several by label side by side, on an HTML page.
 
     Each figure is also saved in the format `figures`, in a folder named after the page.
+    `width` is the figures' width in inches.
     """
     page = Path(page).expanduser()
     runs = {runs.scenario.name: runs} if isinstance(runs, Run) else runs
@@ -38,13 +39,12 @@ def write_report(
         raise InputError(f"{page}: the page's name must end in .html")
     if figures not in (*FIGURE_FORMATS, None):
         raise InputError(f"figures can be {', '.join(FIGURE_FORMATS)}, but not {figures!r}")
-    try:
+    require_width(width)
+    with writing(page):
         page.parent.mkdir(parents=True, exist_ok=True)
-        with house_style():
+        with house_style(width):
             sections = _Gallery(runs, figure_folder(page), figures).draw(gif=gif)
         page.write_text(render_page(runs, sections), encoding="utf-8", errors="replace")
-    except OSError as error:
-        raise InputError(f"cannot write {error.filename or page}: {error.strerror}") from None
 
 
 class _Gallery:
@@ -65,19 +65,22 @@ class _Gallery:
     def _keep(self, drawing: topics.Drawing) -> Picture:
         topic, label, figure = drawing
         figure.savefig(image := BytesIO(), format="png")
-        if self._format == "png":
-            self._path(topic, label, "png").write_bytes(image.getvalue())
-        elif self._format is not None:
-            figure.savefig(self._path(topic, label, self._format))
+        if self._format is not None:
+            with writing(path := self._path(topic, label, self._format)):
+                if self._format == "png":
+                    path.write_bytes(image.getvalue())
+                else:
+                    figure.savefig(path)
         return Picture(topic, self._caption(label), "png", image.getvalue())
 
     def _animate(self, label: str) -> Picture:
         path = self._path(topics.ANIMATION, label, "gif")
-        write_gif(self._scenes[label], path)
+        with writing(path):
+            write_gif(self._scenes[label], path)
         return Picture(topics.ANIMATION, self._caption(label), "gif", path.read_bytes())
 
     def _caption(self, label: str | None) -> str | None:
-        return label if len(self._scenes) > 1 else None
+        return plain_label(label) if label and len(self._scenes) > 1 else None
 
     def _path(self, topic: topics.Topic, label: str | None, suffix: str) -> Path:
         """Runs are numbered, since a label may not be fit for a file's name."""

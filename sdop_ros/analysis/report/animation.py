@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from sdop_ros.analysis.report.maps import draw_moment
 from sdop_ros.analysis.report.moments import moments
 from sdop_ros.analysis.report.scene import Scene
-from sdop_ros.analysis.report.style import MAP_SIZE
+from sdop_ros.analysis.report.style import MAP_SIZE, scaled
 
 _FRAMES = 60
 _FRAMES_PER_SECOND = 10
@@ -18,7 +18,7 @@ _CLOCK_SHARE = 0.25
 
 def write_gif(scene: Scene, path: Path) -> None:
     """Time runs slowly while the robots move fast, and the last frame is held for a second."""
-    figure = Figure(figsize=MAP_SIZE)
+    figure = Figure(figsize=scaled(MAP_SIZE))
     axes = figure.add_axes((0.13, 0.1, 0.84, 0.84))
     scene.draw_world(axes)
     scene.draw_starts(axes)

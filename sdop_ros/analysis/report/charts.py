@@ -11,9 +11,18 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from sdop_ros.analysis.optimum import cost
 from sdop_ros.analysis.palette import DISTINCT_COLOURS
 from sdop_ros.analysis.recording.recorder import axis_names
+from sdop_ros.analysis.report.labels import figure_label, plain_label
 from sdop_ros.analysis.report.moments import progress
 from sdop_ros.analysis.report.scene import Scene
-from sdop_ros.analysis.report.style import BAD, CHART_SIZE, GOOD, GUIDE, INK, literal, new_figure
+from sdop_ros.analysis.report.style import (
+    BAD,
+    CHART_SIZE,
+    GOOD,
+    GUIDE,
+    INK,
+    new_figure,
+    room_for_text,
+)
 from sdop_ros.analysis.run import Run
 from sdop_ros.geometry import Array, vector
 from sdop_ros.sensing import AngleSensing
@@ -87,7 +96,7 @@ def draw_sensing_angle(scene: Scene) -> Figure | None:
     axes = new_figure(CHART_SIZE).add_subplot()
     if len(robots) <= DISTINCT_COLOURS:
         for robot, colour, series in zip(robots, scene.colours, angles.T, strict=True):
-            axes.plot(run.t, series, color=colour, linewidth=1.0, label=literal(robot.name))
+            axes.plot(run.t, series, color=colour, linewidth=1.0, label=figure_label(robot.name))
     else:
         axes.plot(run.t, np.fmax.reduce(angles, axis=1), color=INK, label="largest in the fleet")
     bounds = {r.config.sensing.angle for r in robots if isinstance(r.config.sensing, AngleSensing)}
@@ -110,7 +119,7 @@ def draw_coordinates(scene: Scene) -> Figure:
         lines = axes.plot(run.t, run.positions[..., axis], linewidth=1.5 * scene.weight)
         if len(lines) <= DISTINCT_COLOURS:
             for line, robot in zip(lines, run.scenario.names, strict=True):
-                line.set_label(literal(robot))
+                line.set_label(figure_label(robot))
         if run.result.optimum is not None:
             _guides(axes, [run.result.optimum[axis]], "optimum")
         _time_axis(axes, [run])
@@ -127,7 +136,7 @@ def _chart(runs: Mapping[str, Run], series: Callable[[Run], Array]) -> Axes:
     for (label, run), colour, dashes in zip(runs.items(), cycle(_RUN_COLOURS), cycle(_RUN_DASHES)):
         if np.isfinite(values := series(run)).any():
             # The legend would leave out a label that begins with an underscore.
-            name = f" {literal(label)}" if len(runs) > 1 else None
+            name = f" {figure_label(label)}" if len(runs) > 1 else None
             marker = "o" if len(values) == 1 else ""
             axes.plot(run.t, values, color=colour, linestyle=dashes, marker=marker, label=name)
     _time_axis(axes, [run for run in runs.values() if len(run.t)])
@@ -155,8 +164,8 @@ def _guides(axes: Axes, levels: Sequence[float], label: str) -> None:
 def _finished(axes: Axes) -> Figure:
     """Put the legend above the axes, where it hides nothing, in as many columns as fit."""
     if labels := axes.get_legend_handles_labels()[1]:
-        widths = sorted((len(label) + _KEY_WIDTH for label in labels), reverse=True)
-        columns = max(1, int(np.searchsorted(np.cumsum(widths), _LEGEND_WIDTH)))
+        widths = sorted((len(plain_label(label)) + _KEY_WIDTH for label in labels), reverse=True)
+        columns = max(1, int(np.searchsorted(np.cumsum(widths), _LEGEND_WIDTH * room_for_text())))
         axes.legend(loc="lower left", bbox_to_anchor=(0.0, 1.0), ncol=columns, borderaxespad=0.2)
     assert isinstance(axes.figure, Figure)
     return axes.figure

@@ -9,6 +9,8 @@ from matplotlib.colors import to_hex
 
 from sdop_ros.analysis.palette import robot_colour
 from sdop_ros.analysis.report import facts
+from sdop_ros.analysis.report.differences import ABSENT, differences
+from sdop_ros.analysis.report.labels import plain_label
 from sdop_ros.analysis.report.markup import Html, tag
 from sdop_ros.analysis.report.stylesheet import STYLESHEET
 from sdop_ros.analysis.report.topics import Topic
@@ -18,7 +20,6 @@ from sdop_ros.scenario.parsing.decoding import decode
 
 _MAX_ROBOTS_LISTED = 20
 _MAX_SOURCE_SHOWN = 20_000  # characters
-_ABSENT = "–"
 
 
 class Picture(NamedTuple):
@@ -30,17 +31,19 @@ class Picture(NamedTuple):
 
 
 def render_page(runs: Mapping[str, Run], sections: Mapping[str, Sequence[Picture]]) -> str:
+    runs = _with_plain_labels(runs)
     only = next(iter(runs.values())) if len(runs) == 1 else None
     title = only.scenario.name if only else f"{len(runs)} runs side by side"
     parts = [tag("p", "sdop_ros rendezvous report", class_="kicker"), tag("h1", title)]
-    parts += _headline(only) if only else [_comparison(runs)]
+    parts += _headline(only) if only else _comparison(runs)
     if notes := [n if only else f"{k}: {n}" for k, run in runs.items() for n in facts.notes(run)]:
         parts.append(tag("ul", *(tag("li", note) for note in notes), class_="notes"))
     for heading, pictures in sections.items():
         if pictures:
             cards = (_card(topic, list(same)) for topic, same in groupby(pictures, lambda p: p[0]))
             parts += [tag("h2", heading), tag("div", *cards, class_="cards")]
-    details = [_titled("Set-up", _facts_table([facts.set_up(only)]))] if only else []
+    set_up = _facts_table(list(map(facts.set_up, runs.values())), () if only else ["", *runs])
+    details = [_titled("Set-up", set_up, wide=not only)]
     for label, run in runs.items():
         suffix = "" if only else f": {label}"
         details.append(_titled(f"Robots at the end{suffix}", *_robots(run)))
@@ -56,6 +59,11 @@ def render_page(runs: Mapping[str, Run], sections: Mapping[str, Sequence[Picture
     return f"<!DOCTYPE html>\n{tag('html', head, tag('body', tag('main', *parts)), lang='en')}\n"
 
 
+def _with_plain_labels(runs: Mapping[str, Run]) -> Mapping[str, Run]:
+    plain = {plain_label(label): run for label, run in runs.items()}
+    return plain if len(plain) == len(runs) else runs
+
+
 def _verdict(run: Run) -> Html:
     return tag("span", verdict(run.result), class_="good" if run.result.converged else "bad")
 
@@ -65,15 +73,19 @@ def _headline(run: Run) -> list[Html]:
     return [tag("p", _verdict(run), class_="verdict"), tag("dl", *tiles, class_="tiles")]
 
 
-def _comparison(runs: Mapping[str, Run]) -> Html:
+def _comparison(runs: Mapping[str, Run]) -> list[Html]:
     outcomes = [{"Outcome": _verdict(run), **facts.outcome(run)} for run in runs.values()]
     # The fullest comes first, so that its order is the table's.
     keys = [key for outcome in sorted(outcomes, key=len, reverse=True) for key in outcome]
-    columns = [
-        {**dict.fromkeys(keys, _ABSENT), **outcome, **facts.set_up(run)}
-        for outcome, run in zip(outcomes, runs.values(), strict=True)
-    ]
-    return tag("div", _facts_table(columns, header=["", *runs]), class_="card")
+    columns = [{**dict.fromkeys(keys, ABSENT), **outcome} for outcome in outcomes]
+    differing = differences([run.scenario for run in runs.values()])
+    rows = ([key, *cells] for key, cells in differing.items())
+    settings = _table(["", *runs], rows) if differing else tag("p", "Their settings are the same.")
+    cards = (
+        _titled("What differs", settings, wide=True),
+        _titled("Results", _facts_table(columns, header=["", *runs]), wide=True),
+    )
+    return [tag("div", *cards, class_="cards")]
 
 
 def _facts_table(columns: Sequence[Mapping[str, str]], header: Sequence[str] = ()) -> Html:
@@ -105,7 +117,7 @@ def _robots(run: Run) -> list[Html]:
     names, rows = run.scenario.names, []
     for index, name in enumerate(names[:_MAX_ROBOTS_LISTED]):
         swatch = tag("span", class_="swatch", style=f"background: {to_hex(robot_colour(index))}")
-        cells = [_ABSENT, _ABSENT, "not heard from"]
+        cells = [ABSENT, ABSENT, "not heard from"]
         if (robot := run.result.robots.get(name)) is not None:
             state = f"{robot.place}: {robot.hold}" if robot.hold else robot.place
             cells = [facts.short_point(robot.position), facts.short_point(robot.estimate), state]

@@ -30,7 +30,8 @@ _OBSTACLE: dict[str, Any] = {"facecolor": "#dde1e7", "edgecolor": MUTED, "hatch"
 class Scene:
     """On a line, each robot gets a lane of its own in place of the second axis."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, *, all_search_areas: bool = False) -> None:
+        """By default a search area is drawn only in place of a region that is unknown."""
         self.run = run
         robots = run.scenario.robots
         self.colours = vector([robot_colour(index) for index in range(len(robots))])
@@ -47,7 +48,8 @@ class Scene:
         self._searched = self._outlines(
             [
                 r.config.sensing.disc
-                if r.region is None and isinstance(r.config.sensing, ScanSensing)
+                if (all_search_areas or r.region is None)
+                and isinstance(r.config.sensing, ScanSensing)
                 else None
                 for r in robots
             ]
@@ -67,7 +69,8 @@ class Scene:
             outlines = [outline for group in shapes for outline in group.values()]
             reach = self.radii[:, None]
             ends = [(self.paths + side).reshape(-1, 2) for side in (-reach, reach)]
-            around = np.vstack([self.flatten(self.starts), *ends, *outlines])
+            starts = self.flatten(self.starts)
+            around = np.vstack([starts - reach, starts + reach, *ends, *outlines])
         low, high = np.nanmin(around, axis=0), np.nanmax(around, axis=0)
         half = np.maximum(_PADDING * (high - low) / 2.0, self.run.scenario.tolerance)
         if self._on_a_line:

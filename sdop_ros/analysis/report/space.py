@@ -11,7 +11,7 @@ from scipy.spatial import ConvexHull
 from sdop_ros.analysis.report.maps import path_keys
 from sdop_ros.analysis.report.moments import last_known
 from sdop_ros.analysis.report.scene import MAX_NAMED, OPTIMUM, Scene
-from sdop_ros.analysis.report.style import MAP_SIZE, MUTED, SOLID, legend_below
+from sdop_ros.analysis.report.style import MAP_SIZE, MUTED, SOLID, legend_below, scaled
 from sdop_ros.geometry import Array
 from sdop_ros.scenario.stand_in import corners
 
@@ -22,7 +22,7 @@ _LIGHT = np.array([0.3, -0.5, 0.81])
 
 def draw_space(scene: Scene) -> Figure:
     run, scenario = scene.run, scene.run.scenario
-    figure = Figure(figsize=MAP_SIZE)
+    figure = Figure(figsize=scaled(MAP_SIZE))
     axes: Any = figure.add_axes((0.0, 0.13, 0.91, 0.9), projection="3d", computed_zorder=False)
     regions = zip((robot.region for robot in scenario.robots), scene.colours, strict=True)
     shapes = [(region, colour, 0.13 * scene.weight**2) for region, colour in regions if region]
@@ -42,7 +42,10 @@ def draw_space(scene: Scene) -> Figure:
         surfaces.set_rasterized(True)
         axes.add_collection3d(surfaces)
     _draw_robots(scene, axes)
-    keys = [*path_keys(), Patch(label="region", facecolor=(0, 0, 0, 0.15))]
+    keys = [
+        *path_keys()[: None if len(run.t) else 1],
+        Patch(label="region", facecolor=(0, 0, 0, 0.15)),
+    ]
     if scenario.obstacles:
         keys.append(Patch(label="obstacle", facecolor=SOLID))
     if run.result.optimum is not None:

@@ -89,7 +89,7 @@ class Drawing(NamedTuple):
 
 
 def draw_places(scenes: Mapping[str, Scene]) -> Iterator[Drawing]:
-    yield from _each(scenes, PATHS, _draw_paths)
+    yield from _each(scenes, PATHS, draw_paths)
     moved = {label: scene for label, scene in scenes.items() if has_rows(scene.run)}
     planar = {label: s for label, s in moved.items() if s.run.scenario.dimension > 1}
     yield from _each(planar, CLOSE_UP, maps.draw_close_up)
@@ -122,7 +122,7 @@ def _senses_inexactly(run: Run) -> bool:
     return has_rows(run) and not all(isinstance(r.config.sensing, ExactSensing) for r in robots)
 
 
-def _draw_paths(scene: Scene) -> Figure:
+def draw_paths(scene: Scene) -> Figure:
     return draw_space(scene) if scene.run.scenario.dimension == 3 else maps.draw_paths(scene)
 
 

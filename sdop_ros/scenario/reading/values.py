@@ -34,11 +34,10 @@ def in_radians(degrees: float) -> str:
 def read_schedule(node: Node) -> Schedule:
     if not isinstance(node.value, dict):
         return Schedule(node.value)
-    keys = node.plain()
-    power = 1.0 if keys["type"] == "harmonic" else keys.get("p", 0.0)
-    if keys.get("b", 1.0) ** power < MIN_POSITIVE:
+    schedule = Schedule.of(node.plain())
+    if schedule.b**schedule.p < MIN_POSITIVE:
         node["b"].fail("is so small that the schedule starts out of bounds. Try 1.")
-    return Schedule(keys["a"], keys.get("b", 1.0), power)
+    return schedule
 
 
 def read_shape(node: Node, dimension: int, warnings: list[str]) -> ConvexSet:
