@@ -23,6 +23,7 @@ def frames_for(config: AgentConfig) -> Frames:
         name=config.name,
         base=config.base,
         radii=config.radii,
+        clearance=config.safety.clearance,
         period=1.0 / config.protocol.rate,
         delay=config.delay,
         corrects=config.alignment,

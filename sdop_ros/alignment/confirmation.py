@@ -8,6 +8,7 @@ from sdop_ros.alignment.message import Sighting
 
 _SIGMAS = 3.0
 _RECENT = 0.7  # s
+_REPLIES = 2
 # Turrets are off their bases' centres, and robots move between two scans.
 _RANGE_SLACK = 0.06  # m
 _TELLING_MOVE = 0.12  # m
@@ -22,7 +23,10 @@ class _Run(NamedTuple):
     first: Sighting
     last: Sighting
     time: float
-    length: int
+    length: int = 1
+    range_gap: float = 0.0
+    """The sum, over `replies` scans, of its range less that which the target gave in return."""
+    replies: int = 0
 
 
 class Confirmation:
@@ -35,30 +39,34 @@ class Confirmation:
 
     def confirmed(self, now: float, sightings: Iterable[Sighting]) -> Iterator[Sighting]:
         for sighting in sightings:
-            run = self._extended(now, sighting)
-            back = self._runs.get((sighting.target, sighting.observer))
-            mutual = back and now - back.time <= _RECENT and _same_range(sighting, back.last)
-            if not sighting.tentative or mutual or _follows_target(run):
+            pair = sighting.observer, sighting.target
+            run = self._runs[pair] = self._extended(now, self._runs.get(pair), sighting)
+            if not sighting.tentative or _is_mutual(run) or _follows_target(run):
                 yield sighting
 
-    def _extended(self, now: float, sighting: Sighting) -> _Run:
-        pair = sighting.observer, sighting.target
-        run = self._runs.get(pair)
-        if run and sighting.tentative and now - run.time <= _RECENT and _alike(run.last, sighting):
-            run = _Run(run.first, sighting, now, run.length + 1)
+    def _extended(self, now: float, run: _Run | None, sighting: Sighting) -> _Run:
+        if not sighting.tentative:
+            return _Run(sighting, sighting, now)
+        if run and now - run.time <= _RECENT and _alike(run.last, sighting):
+            run = run._replace(last=sighting, time=now, length=run.length + 1)
         else:
-            run = _Run(sighting, sighting, now, 1)
-        self._runs[pair] = run
-        return run
+            run = _Run(sighting, sighting, now)
+        reply = self._runs.get((sighting.target, sighting.observer))
+        if reply is None or now - reply.time > _RECENT:
+            return run
+        gap = abs(sighting.line_of_sight) - abs(reply.last.line_of_sight)
+        return run._replace(range_gap=run.range_gap + gap, replies=run.replies + 1)
 
 
 def _slack(a: Sighting, b: Sighting) -> float:
     return _SIGMAS * math.hypot(a.range_error, a.lateral_error, b.range_error, b.lateral_error)
 
 
-def _same_range(a: Sighting, b: Sighting) -> bool:
-    difference = abs(abs(a.line_of_sight) - abs(b.line_of_sight))
-    return difference < _RANGE_SLACK + _SIGMAS * math.hypot(a.range_error, b.range_error)
+def _is_mutual(run: _Run) -> bool:
+    if run.replies < _REPLIES:
+        return False
+    error = run.last.range_error * math.sqrt(2.0 / run.replies)
+    return abs(run.range_gap) / run.replies < _RANGE_SLACK + (_SIGMAS - 1.0) * error
 
 
 def _alike(a: Sighting, b: Sighting) -> bool:

@@ -1,13 +1,13 @@
 """Running the filter: which robots it holds, which sightings it takes, and recovery from error."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from sdop_ros.alignment.accuracy import PoseAccuracy
 from sdop_ros.alignment.confirmation import Confirmation
 from sdop_ros.alignment.kalman_filter import CorrectionFilter
 from sdop_ros.alignment.message import RobotState, Sighting
+from sdop_ros.alignment.recovery import Recovery
 from sdop_ros.alignment.transform import Transform
 
 MOST_ROBOTS = 12
@@ -22,10 +22,6 @@ _TURN_ERROR = 0.06
 # From the same two places, the error of a sighting repeats, and so it counts for ever less.
 _SAME_PLACE = 0.02  # m
 _REPEATS_TO_HALVE = 4.0
-_MISSES_TO_WIDEN = 3
-_WIDENING = PoseAccuracy(0.04, 0.04)
-_WIDEST = 0.35  # m
-_MISSES_TO_WARN = 25
 _CONSENSUS_GAIN = 0.3
 _CONSENSUS_DEAD_BAND = 0.005  # m
 
@@ -34,26 +30,16 @@ class AlignmentEstimator:
     """Every robot runs one of these, on its own sightings and on all those that it hears."""
 
     def __init__(self, rank: int, state: RobotState) -> None:
-        self.filter = CorrectionFilter(state.position)
-        self.filter.add(rank, state, PoseAccuracy(state.accuracy, state.yaw_accuracy))
-        self.filter.blend_anchor(rank, 1.0)
+        self.filter = CorrectionFilter(rank, state)
+        self.recovery = Recovery(self.filter)
         self.uncertainties: dict[int, float] = {}
         """The standard deviation of each other robot's position relative to this one."""
         self.partners: set[int] = set()
         """The robots that this one has sighted, or been sighted by."""
         self._rank = rank
         self._confirmation = Confirmation()
-        self._misses: Counter[frozenset[int]] = Counter()
         self._repeats: dict[tuple[int, int], tuple[Sighting, int]] = {}
         self._fixes = {rank: state.fixes}
-
-    @property
-    def lost(self) -> list[int]:
-        """The robots that this one keeps failing to find where they should be."""
-        misses = self._misses
-        return [
-            r for r in self.uncertainties if misses[frozenset((self._rank, r))] >= _MISSES_TO_WARN
-        ]
 
     def predict(self, states: Mapping[int, RobotState]) -> None:
         """Bring the filter up to the latest state of this robot and of all that it hears."""
@@ -72,7 +58,9 @@ class AlignmentEstimator:
                 self._fixes[rank] = state.fixes
         self.filter.predict({rank: states[rank] for rank in known if rank in states})
 
-    def update(self, now: float, sightings: Sequence[Sighting], missed: Iterable[int]) -> None:
+    def update(
+        self, now: float, sightings: Sequence[Sighting], missed: Iterable[tuple[int, int]]
+    ) -> None:
         states = self.filter.states
         current = (
             s
@@ -82,12 +70,16 @@ class AlignmentEstimator:
             and s.target_epoch == states[s.target].epoch
         )
         usable = [self._aged(s) for s in self._confirmation.confirmed(now, current)]
-        for rank in missed:
-            self._note_miss(self._rank, rank)
+        for pair in missed:
+            if states.keys() >= set(pair):
+                self._note_missed(*pair)
         if usable:
             plausible = self.filter.update(usable, [self._weight(s) for s in usable])
             for sighting, used in zip(usable, plausible, strict=True):
-                self._note(sighting, used)
+                if used:
+                    self._note_found(sighting)
+                else:
+                    self._note_missed(sighting.observer, sighting.target)
         if fixed := [
             r
             for r, s in states.items()
@@ -96,7 +88,9 @@ class AlignmentEstimator:
             self.filter.update_by_fixes(fixed)
             self._fixes.update((rank, states[rank].fixes) for rank in fixed)
         others = [rank for rank in states if rank != self._rank]
-        self.uncertainties = dict(zip(others, self._uncertainties(self._rank, others), strict=True))
+        self.uncertainties = dict(
+            zip(others, self.filter.uncertainties(self._rank, others), strict=True)
+        )
 
     def agree_on_frame(self, ranks: Iterable[int]) -> None:
         """Move the fleet's frame toward that in which these robots' own filters have it.
@@ -133,6 +127,7 @@ class AlignmentEstimator:
         self.filter.remove(rank)
         self.uncertainties.pop(rank, None)
         self.partners.discard(rank)
+        self.recovery.forget(rank)
 
     def _aged(self, sighting: Sighting) -> Sighting:
         turned = self.filter.states[sighting.observer].yaw - sighting.observer_yaw
@@ -150,37 +145,13 @@ class AlignmentEstimator:
         self._repeats[pair] = (first, repeats + 1) if still else (sighting, 0)
         return 1.0 / (1.0 + self._repeats[pair][1] / _REPEATS_TO_HALVE)
 
-    def _note(self, sighting: Sighting, used: bool) -> None:
-        pair = frozenset((sighting.observer, sighting.target))
-        if not used:
-            self._note_miss(*pair)
-            return
-        self._misses.pop(pair, None)
+    def _note_found(self, sighting: Sighting) -> None:
+        pair = {sighting.observer, sighting.target}
+        self.recovery.found(*pair)
         if self._rank in pair:
             self.partners |= pair - {self._rank}
 
-    def _note_miss(self, one: int, other: int) -> None:
-        """Two robots that keep missing each other are less well known than the filter thinks."""
-        pair = frozenset((one, other))
-        self._misses[pair] += 1
-        if (
-            self._misses[pair] >= _MISSES_TO_WIDEN
-            and self._uncertainties(one, [other])[0] < _WIDEST
-        ):
-            for rank in pair:
-                self.filter.widen(rank, _WIDENING, 0.1)
-            self._repeats = {
-                key: last for key, last in self._repeats.items() if pair.isdisjoint(key)
-            }
-
-    def _uncertainties(self, rank: int, others: Sequence[int]) -> list[float]:
-        """Along the direction in which each is worst."""
-        if not others:
-            return []
-        points = [self.filter.position(other) for other in others]
-        covariance = self.filter.relative_covariance(rank, others, points)
-        diagonal, beside = covariance.diagonal().tolist(), covariance.diagonal(1).tolist()
-        blocks = zip(diagonal[::2], beside[::2], diagonal[1::2], strict=True)
-        return [
-            math.sqrt(max((a + d) / 2.0 + math.hypot((a - d) / 2.0, b), 0.0)) for a, b, d in blocks
-        ]
+    def _note_missed(self, one: int, other: int) -> None:
+        if self.recovery.missed(one, other):
+            kept = (pair for pair in self._repeats if one not in pair and other not in pair)
+            self._repeats = {pair: self._repeats[pair] for pair in kept}

@@ -14,7 +14,7 @@ from sdop_ros.alignment.frames import Claims, Frames
 from sdop_ros.alignment.heard_robot import HeardRobot
 from sdop_ros.alignment.local_frame import LocalFrame
 from sdop_ros.alignment.margins import margin
-from sdop_ros.alignment.message import RobotState, Sighting
+from sdop_ros.alignment.message import RobotState, ScanReport
 from sdop_ros.alignment.sightings import ScanResult, SightingSearch
 from sdop_ros.alignment.status import AlignmentStatus
 from sdop_ros.alignment.transform import IDENTITY, Transform, to_array
@@ -34,7 +34,7 @@ _LEAST_FIX_ERROR = 0.01  # m, rad
 # A faster scanner's extra scans would cost more than they tell.
 _UPDATE_EVERY = 0.15  # s
 _UPDATE_AT_LEAST_EVERY = 0.3  # s
-_SIGHTINGS_SENT_TIMES = 2
+_REPORT_SENT_TIMES = 2
 _SIDE_BY_SIDE = 1.0  # m between bodies
 
 
@@ -44,6 +44,7 @@ class AlignmentSetup:
     base: Base
     radii: Mapping[str, float]
     """Of every robot that has a body, in the scenario's order."""
+    clearance: float
     period: float
     delay: float
     corrects: bool
@@ -61,9 +62,10 @@ class FrameAlignment(Frames):
         self._ranks = {name: rank for rank, name in enumerate(self._names)}
         self._rank = self._ranks[setup.name]
         self._others: dict[int, HeardRobot] = {}
-        self._heard_sightings: list[Sighting] = []
+        self._reports: list[tuple[int, ScanReport]] = []
+        """Those that the filter has yet to take in, by observer."""
         self._to_local: dict[int, Transform] = {}
-        self._found = ScanResult([], [], [], [])
+        self._last_report = ScanReport()
         self._scans = self._times_sent = 0
         self._updated_at = self._scanned_at = -math.inf
         self._epoch = 0.0
@@ -76,17 +78,17 @@ class FrameAlignment(Frames):
         return self._estimator.filter.anchor if self.local_pose else IDENTITY
 
     def blend_anchor(self, gain: float) -> None:
-        self._estimator.filter.blend_anchor(self._rank, gain)
+        self._estimator.filter.blend_anchor(gain)
 
     def anchor_uncertainty(self) -> PoseAccuracy:
         if self.local_pose is None:
             return PoseAccuracy(0.0, 0.0)
-        return self._estimator.filter.anchor_uncertainty(self._rank)
+        return self._estimator.filter.anchor_uncertainty()
 
     def see_pose(self, time: float, pose: Pose, carries_on: bool) -> Pose:
         if self.local_pose is None or not carries_on:
             self._local, self._epoch = LocalFrame(self._setup.base, time, pose), time % 1e9
-            self.correction, self._found = IDENTITY, ScanResult([], [], [], [])
+            self.correction, self._last_report = IDENTITY, ScanReport()
             self._estimator = AlignmentEstimator(self._rank, self._state(aligned=False))
             self._to_local = {}
         else:
@@ -103,14 +105,16 @@ class FrameAlignment(Frames):
 
     def see_sweep(self, now: float, sweep: Sweep) -> Claims:
         self._predict()
-        found = ScanResult([], [], [], [])
+        found = ScanResult()
         if (visible := self._fresh(now)) and len(sweep.ranges):
-            estimates = self._estimator.filter
-            found = SightingSearch(sweep, self._rank, self._local, estimates, visible).run()
+            estimates, recovery = self._estimator.filter, self._estimator.recovery
+            missing = [rank for rank in visible if recovery.is_missing(self._rank, rank)]
+            found = SightingSearch(sweep, self._rank, self._local, estimates, visible).run(missing)
         if now - self._scanned_at >= _UPDATE_EVERY:
-            self._found, self._scanned_at = found, now
+            self._last_report, self._scanned_at = found.report, now
             self._scans, self._times_sent = self._scans + 1, 0
-            self._update(now, found)
+            self._reports.append((self._rank, found.report))
+            self._update(now)
         on_robots = np.zeros(len(sweep.ranges), dtype=bool)
         for detection in found.identified:
             on_robots[detection.beams] = True
@@ -120,21 +124,21 @@ class FrameAlignment(Frames):
     def send(self, now: float, beacon: Array) -> Array:
         if now - self._updated_at >= _UPDATE_AT_LEAST_EVERY:
             self._predict()
-            self._update(now, ScanResult([], [], [], []))
+            self._update(now)
         self._times_sent += 1
-        sightings = self._found.sightings if self._times_sent <= _SIGHTINGS_SENT_TIMES else ()
+        report = self._last_report if self._times_sent <= _REPORT_SENT_TIMES else ScanReport()
         state = self._state(aligned=self._is_aligned())
-        return message.append_to(moved_table(beacon, *self.correction), state, sightings)
+        return message.append_to(moved_table(beacon, *self.correction), state, report)
 
     def hear(self, now: float, sender: str, beacon: Array) -> Array | None:
         parts, rank = message.split(beacon), self._ranks.get(sender, self._rank)
         if parts is None or rank == self._rank:
             return None
-        table, state, sightings = parts
+        table, state, report = parts
         as_agreed = self.correction.inverse()
         if state is None:
             return moved_table(table, *as_agreed)
-        self._listen(now - self._setup.delay, rank, state, sightings)
+        self._listen(now - self._setup.delay, rank, state, report)
         if rank not in self._to_local:
             return moved_table(table, *as_agreed)
         as_sighted = self._to_local[rank].after(state.correction.inverse())
@@ -171,7 +175,8 @@ class FrameAlignment(Frames):
         return Diagnosis((problem,) if (problem := self._problem()) else (), values)
 
     def _problem(self) -> str | None:
-        if not (lost := self._estimator.lost):
+        recovery = self._estimator.recovery
+        if not (lost := [rank for rank in self._others if recovery.is_lost(self._rank, rank)]):
             return None
         names = ", ".join(self._names[rank] for rank in lost)
         return (
@@ -179,7 +184,7 @@ class FrameAlignment(Frames):
             "poses disagree by more than can be corrected, or the scanner passes over the robot"
         )
 
-    def _listen(self, time: float, rank: int, state: RobotState, sightings: list[float]) -> None:
+    def _listen(self, time: float, rank: int, state: RobotState, report: list[float]) -> None:
         other = self._others.get(rank)
         if other is None or other.state.epoch != state.epoch:
             radius = self._setup.radii[self._names[rank]]
@@ -188,9 +193,9 @@ class FrameAlignment(Frames):
             self._updated_at = -math.inf
         else:
             other.hear(time, state)
-        if sightings and state.scans != other.scans_taken and rank in self._to_local:
+        if report and state.scans != other.scans_taken and rank in self._to_local:
             other.scans_taken = state.scans
-            self._heard_sightings += message.unpack_sightings(rank, sightings)
+            self._reports.append((rank, message.unpack_report(rank, report)))
 
     def _fresh(self, now: float) -> dict[int, HeardRobot]:
         """The robots that the filter holds, and that have been heard of late."""
@@ -202,11 +207,13 @@ class FrameAlignment(Frames):
         own = self._state(aligned=False)
         self._estimator.predict({self._rank: own, **{r: o.state for r, o in self._others.items()}})
 
-    def _update(self, now: float, found: ScanResult) -> None:
+    def _update(self, now: float) -> None:
         estimator, estimates = self._estimator, self._estimator.filter
-        estimator.update(now, self._heard_sightings + found.sightings, found.missed)
+        sightings = [sighting for _, report in self._reports for sighting in report.sightings]
+        missed = [(rank, other) for rank, report in self._reports for other in report.missed]
+        estimator.update(now, sightings, missed)
         estimator.agree_on_frame(self._fresh(now))
-        self._heard_sightings, self._updated_at = [], now
+        self._reports, self._updated_at = [], now
         if self._setup.corrects:
             self.correction = estimates.corrections[self._rank]
         back = estimates.corrections[self._rank].inverse()
@@ -218,7 +225,9 @@ class FrameAlignment(Frames):
         margins, self.parking_margin = {}, 0.0
         for rank, other in self._others.items():
             uncertainty = uncertainties.get(rank, math.inf)
-            margins[self._names[rank]] = width = margin(own, other.state, uncertainty)
+            margins[self._names[rank]] = width = margin(
+                own, other.state, uncertainty, self._setup.clearance
+            )
             if own.scans or other.state.scans:
                 if uncertainty < ALIGNED_WITHIN or rank not in self._to_local:
                     continue

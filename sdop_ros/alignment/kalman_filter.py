@@ -6,6 +6,7 @@ Beside that twist, the state of each robot has its odometry's errors of distance
 and its veer. The first twist is the anchor's: the frame in which the robot remembers its object.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -29,14 +30,17 @@ _MOST_ITERATIONS = 4
 class CorrectionFilter:
     """Robots are known by their rank. `states` holds what each said when it was last predicted."""
 
-    def __init__(self, origin: complex) -> None:
+    def __init__(self, rank: int, state: RobotState) -> None:
+        self.rank = rank
+        """Of the robot that runs this filter."""
         self.corrections: dict[int, Transform] = {}
         self.states: dict[int, RobotState] = {}
         self.anchor = IDENTITY
-        self._origin = origin
+        self._origin = state.position
         self._first_row: dict[int, int] = {}
         self._odometry_errors: dict[int, list[float]] = {}
         self._covariance: Array = np.zeros((_TWIST, _TWIST))
+        self.add(rank, state, PoseAccuracy(state.accuracy, state.yaw_accuracy))
 
     def add(self, rank: int, state: RobotState, accuracy: PoseAccuracy) -> None:
         """Start a robot at the correction that it uses itself."""
@@ -44,7 +48,7 @@ class CorrectionFilter:
         self._covariance = np.pad(self._covariance, (0, _PER_ROBOT))
         self.corrections[rank], self.states[rank] = state.correction, state
         self._odometry_errors[rank] = [0.0, 0.0, 0.0]
-        self.widen(rank, accuracy, 1.0)
+        self.widen(rank, accuracy, odometry_share=1.0, with_anchor=True)
 
     def remove(self, rank: int) -> None:
         first = self._first_row.pop(rank)
@@ -58,12 +62,24 @@ class CorrectionFilter:
     def position(self, rank: int) -> complex:
         return self.corrections[rank].point(self.states[rank].position)
 
-    def widen(self, rank: int, by: PoseAccuracy, odometry_share: float) -> None:
-        """Add uncertainty about a robot's pose and its odometry, unless that pose is exact."""
-        if self.states[rank].accuracy:
-            self._add_noise(rank, self.position(rank), by.position**2, by.yaw**2)
-            rows = self._first_row[rank] + np.arange(_TWIST, _PER_ROBOT)
-            self._covariance[rows, rows] += odometry_share * _ODOMETRY_ERRORS**2
+    def widen(
+        self, rank: int, by: PoseAccuracy, *, odometry_share: float, with_anchor: bool = False
+    ) -> None:
+        """Add uncertainty about a robot's pose and its odometry, unless that pose is exact.
+
+        `with_anchor` says that the error is an old one, which the remembered object shares.
+        """
+        if not self.states[rank].accuracy:
+            return
+        first, noise = (
+            self._first_row[rank],
+            self._noise(self.position(rank), by.position**2, by.yaw**2),
+        )
+        firsts = (first, 0) if with_anchor and rank == self.rank else (first,)
+        for row, column in itertools.product(firsts, repeat=2):
+            self._covariance[row : row + _TWIST, column : column + _TWIST] += noise
+        rows = first + np.arange(_TWIST, _PER_ROBOT)
+        self._covariance[rows, rows] += odometry_share * _ODOMETRY_ERRORS**2
 
     def predict(self, states: dict[int, RobotState]) -> None:
         """Carry each robot's correction along the way that it has driven."""
@@ -90,11 +106,13 @@ class CorrectionFilter:
                 (0.0, turn, travel),
             )
             variance = max(state.variance - before.variance, 0.0)
-            noises.append((rank, middle, variance, state.yaw_variance - before.yaw_variance))
+            noises.append(
+                (row, self._noise(middle, variance, state.yaw_variance - before.yaw_variance))
+            )
         if transition is not None:
             self._covariance = transition @ self._covariance @ transition.T
-        for noise in noises:
-            self._add_noise(*noise)
+        for row, noise in noises:
+            self._covariance[row : row + _TWIST, row : row + _TWIST] += noise
 
     def relative_covariance(
         self, rank: int, others: Sequence[int], points: Sequence[complex]
@@ -104,18 +122,28 @@ class CorrectionFilter:
         covariance: Array = jacobian @ self._covariance @ jacobian.T
         return covariance
 
-    def anchor_uncertainty(self, rank: int) -> PoseAccuracy:
-        """Of a robot's pose in the anchor's frame."""
+    def uncertainties(self, rank: int, others: Sequence[int]) -> list[float]:
+        """The standard deviation of each one's position from robot `rank`, where it is worst."""
+        if not others:
+            return []
+        covariance = self.relative_covariance(rank, others, list(map(self.position, others)))
+        diagonal, beside = covariance.diagonal().tolist(), covariance.diagonal(1).tolist()
+        blocks = zip(diagonal[::2], beside[::2], diagonal[1::2], strict=True)
+        largest = ((a + d) / 2.0 + math.hypot((a - d) / 2.0, b) for a, b, d in blocks)
+        return [math.sqrt(max(variance, 0.0)) for variance in largest]
+
+    def anchor_uncertainty(self) -> PoseAccuracy:
+        """Of this robot's pose in the anchor's frame."""
         jacobian = np.zeros((_TWIST, len(self._covariance)))
-        at_robot, row = self._at(self.position(rank)), self._first_row[rank]
+        at_robot, row = self._at(self.position(self.rank)), self._first_row[self.rank]
         jacobian[:, :_TWIST], jacobian[:, row : row + _TWIST] = -at_robot, at_robot
         x, y, yaw = np.maximum(((jacobian @ self._covariance) * jacobian).sum(axis=1), 0.0)
         return PoseAccuracy(math.sqrt((x + y) / 2.0), math.sqrt(yaw))
 
-    def blend_anchor(self, rank: int, gain: float) -> None:
+    def blend_anchor(self, gain: float) -> None:
         """A memory that takes this share from a robot's scan takes that share of its error too."""
         if gain:
-            own = slice(self._first_row[rank], self._first_row[rank] + _TWIST)
+            own = slice(self._first_row[self.rank], self._first_row[self.rank] + _TWIST)
             for matrix in (self._covariance, self._covariance.T):
                 matrix[:_TWIST] += gain * (matrix[own] - matrix[:_TWIST])
 
@@ -237,11 +265,12 @@ class CorrectionFilter:
         lever = 1j * (point - self._origin)
         return np.array([[1.0, 0.0, lever.real], [0.0, 1.0, lever.imag], [0.0, 0.0, 1.0]])
 
-    def _add_noise(self, rank: int, point: complex, variance: float, yaw_variance: float) -> None:
-        lever, row = -1j * (point - self._origin), self._first_row[rank]
+    def _noise(self, point: complex, variance: float, yaw_variance: float) -> list[list[float]]:
+        """The covariance of a twist that slips a pose at `point` by this much."""
+        lever = -1j * (point - self._origin)
         x, y, w = lever.real, lever.imag, yaw_variance
-        self._covariance[row : row + _TWIST, row : row + _TWIST] += (
-            (variance + w * x * x, w * x * y, w * x),
-            (w * x * y, variance + w * y * y, w * y),
-            (w * x, w * y, w),
-        )
+        return [
+            [variance + w * x * x, w * x * y, w * x],
+            [w * x * y, variance + w * y * y, w * y],
+            [w * x, w * y, w],
+        ]

@@ -9,10 +9,11 @@ _SIGMAS = 3.0
 _ASSUMED_MARGIN = 0.15  # m
 
 
-def margin(own: RobotState, other: RobotState, uncertainty: float = math.inf) -> float:
-    """`uncertainty` is the filter's, if it holds the other robot."""
+def margin(own: RobotState, other: RobotState, uncertainty: float, clearance: float) -> float:
+    """`uncertainty` is the filter's, or inf if it does not hold the other robot."""
     stated = _SIGMAS * math.hypot(own.accuracy * own.stated, other.accuracy * other.stated)
     if not (own.scans or other.scans):
         return stated
     unseen = stated if own.stated and other.stated else max(stated, _ASSUMED_MARGIN)
-    return min(_SIGMAS * uncertainty, unseen)
+    # The clearance is for other errors, which are independent of this one.
+    return min(math.hypot(_SIGMAS * uncertainty, clearance) - clearance, unseen)

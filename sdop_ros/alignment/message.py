@@ -13,7 +13,7 @@ import numpy as np
 from sdop_ros.alignment.transform import Transform
 from sdop_ros.geometry import Array
 
-_LARGEST = 1e12
+_SMALLEST, _LARGEST = 1e-4, 1e12
 
 
 class RobotState(NamedTuple):
@@ -96,16 +96,27 @@ class Sighting(NamedTuple):
     """Whether it could as well be some other thin thing, such as the leg of a table."""
 
 
+class ScanReport(NamedTuple):
+    """What one scan showed of the other robots."""
+
+    sightings: Sequence[Sighting] = ()
+    missed: Sequence[int] = ()
+    """The robots whose expected place was seen to be empty."""
+
+
 _STATE_SIZE, _SIGHTING_SIZE = len(RobotState._fields), 12
+_MISSED = -1.0
 
 
-def append_to(beacon: Array, state: RobotState, sightings: Sequence[Sighting]) -> Array:
+def append_to(beacon: Array, state: RobotState, report: ScanReport) -> Array:
     numbers = list(state)
-    for s in sightings:
+    for s in report.sightings:
         numbers += s.target, s.target_epoch, s.observer_yaw, s.range_error, s.lateral_error
         numbers.append(s.tentative)
         for point in (s.line_of_sight, s.seen_at, s.claimed_at):
             numbers += point.real, point.imag
+    for rank in report.missed:
+        numbers += _MISSED, rank
     rows = len(numbers) // 2
     table = np.empty((len(beacon) + rows, 3))
     table[:-rows], table[-rows:, 0] = beacon, -rows
@@ -114,39 +125,29 @@ def append_to(beacon: Array, state: RobotState, sightings: Sequence[Sighting]) -
 
 
 def split(table: Array) -> tuple[Array, RobotState | None, list[float]] | None:
-    """The driver's part of a beacon, the state if any, and the packed sightings.
+    """The driver's part of a beacon, the state if any, and the packed report.
 
     None if the table is malformed.
     """
     if not len(table) or table.shape[1] != 3 or (rows := -int(table[-1, 0])) <= 0:
         return table, None, []
     numbers = table[-rows:, 1:].ravel().tolist()
-    extra = len(numbers) - _STATE_SIZE
-    if rows >= len(table) or extra < 0 or extra % _SIGHTING_SIZE:
+    if rows >= len(table) or len(numbers) < _STATE_SIZE:
         return None
     if max(numbers) > _LARGEST or min(numbers) < -_LARGEST:
         return None
     return table[:-rows], RobotState._make(numbers[:_STATE_SIZE]), numbers[_STATE_SIZE:]
 
 
-def unpack_sightings(observer: int, numbers: list[float]) -> list[Sighting]:
-    sightings = []
-    for start in range(0, len(numbers), _SIGHTING_SIZE):
+def unpack_report(observer: int, numbers: list[float]) -> ScanReport:
+    """Whatever makes no sense is left out."""
+    sightings, start = [], 0
+    while start + _SIGHTING_SIZE <= len(numbers) and numbers[start] != _MISSED:
         target, epoch, yaw, along, across, tentative, *xy = numbers[start : start + _SIGHTING_SIZE]
         line, seen, claimed = map(complex, xy[::2], xy[1::2])
-        if line and along > 0.0 and across > 0.0 and int(target) != observer:
-            sightings.append(
-                Sighting(
-                    observer,
-                    int(target),
-                    epoch,
-                    yaw,
-                    line,
-                    seen,
-                    claimed,
-                    along,
-                    across,
-                    bool(tentative),
-                )
-            )
-    return sightings
+        if line and min(along, across) >= _SMALLEST and int(target) != observer:
+            fields = epoch, yaw, line, seen, claimed, along, across, bool(tentative)
+            sightings.append(Sighting(observer, int(target), *fields))
+        start += _SIGHTING_SIZE
+    missed = [int(rank) for rank in numbers[start + 1 :: 2] if int(rank) != observer]
+    return ScanReport(sightings, missed)

@@ -1,7 +1,7 @@
 """From one scan to sightings of the other robots."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from sdop_ros.alignment.detection import Detection, Detector
 from sdop_ros.alignment.heard_robot import HeardRobot
 from sdop_ros.alignment.kalman_filter import CorrectionFilter
 from sdop_ros.alignment.local_frame import LocalFrame
-from sdop_ros.alignment.message import Sighting
+from sdop_ros.alignment.message import ScanReport, Sighting
 from sdop_ros.alignment.transform import to_complex
 from sdop_ros.geometry import Array
 from sdop_ros.laser import Sweep
@@ -23,16 +23,16 @@ _SHAPE_ERROR, _LEAST_ERROR = 0.08, 0.003
 _TIMING_ERROR = 0.035  # s
 # A robot whose place is less certain than this could be confused with something beside it.
 _TENTATIVE_ABOVE = 0.06  # m
+# A robot that is missing could be any narrow thing this near to where it should be.
+_ASTRAY = 0.9  # m
 
 
 class ScanResult(NamedTuple):
     """Positions are in the observer's local frame."""
 
-    sightings: list[Sighting]
-    missed: list[int]
-    """The robots whose expected place was seen to be empty."""
-    identified: list[Detection]
-    suspects: list[tuple[Detection, float]]
+    report: ScanReport = ScanReport()
+    identified: Sequence[Detection] = ()
+    suspects: Sequence[tuple[Detection, float]] = ()
     """What may be a robot that is not where its pose says, with that robot's radius."""
 
 
@@ -53,7 +53,8 @@ class SightingSearch:
         self._detector = Detector(sweep)
         self._noise = local.noise
 
-    def run(self) -> ScanResult:
+    def run(self, missing: Collection[int]) -> ScanResult:
+        """`missing` are the robots that the last few scans did not find where they should be."""
         sweep, to_local = self._sweep, self._correction.inverse()
         detections = self._detector.detections(max(o.radius for o in self._others.values()))
         origin = to_complex(sweep.origins[0])
@@ -71,21 +72,26 @@ class SightingSearch:
         ]
         chosen = associate([[c for c, _ in found.values()] for found in options], covariance)
 
-        result = ScanResult([], [], [], [])
+        sightings, missed, identified = [], [], []
+        suspects: dict[int, float] = {}
         for rank, found, index in zip(ranks, options, chosen, strict=True):
             if index is not None:
-                result.sightings.append(found[index][1])
+                sightings.append(found[index][1])
                 if not found[index][1].tentative:
-                    result.identified.append(detections[index])
+                    identified.append(index)
                     continue
-            unclaimed = (d for d in found if d == index or d not in chosen)
-            radius = self._others[rank].radius
-            result.suspects.extend(
-                (detections[d], radius) for d in unclaimed if found[d][1].tentative
-            )
-            if not found and self._is_empty(rank, expected[rank], origin):
-                result.missed.append(rank)
-        return result
+            elif not found and self._is_empty(expected[rank], origin):
+                missed.append(rank)
+            astray = rank in missing or rank in missed
+            for index, detection in enumerate(detections):
+                doubtful = index in found and found[index][1].tentative
+                if doubtful or (astray and abs(detection.center - expected[rank]) < _ASTRAY):
+                    suspects[index] = max(suspects.get(index, 0.0), self._others[rank].radius)
+        return ScanResult(
+            ScanReport(sightings, missed),
+            [detections[index] for index in identified],
+            [(detections[i], radius) for i, radius in suspects.items() if i not in identified],
+        )
 
     def _options(
         self, rank: int, expected: complex, spread: Array, detections: list[Detection]
@@ -159,7 +165,7 @@ class SightingSearch:
             [[across + extra * x * x, extra * x * y], [extra * x * y, across + extra * y * y]]
         )
 
-    def _is_empty(self, rank: int, expected: complex, origin: complex) -> bool:
+    def _is_empty(self, expected: complex, origin: complex) -> bool:
         """Whether a turret there would have been wider than a beam, and was not hit."""
         turning = _TIMING_ERROR * self._sweep.turn_rate
         wide_enough = (self._detector.step + turning) * abs(
