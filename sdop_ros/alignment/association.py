@@ -29,6 +29,13 @@ class Candidate(NamedTuple):
     """The covariance of the measurement."""
 
 
+class Match(NamedTuple):
+    """A robot's detection in the likeliest assignment, and whether few others disagree."""
+
+    detection: int | None
+    certain: bool
+
+
 class _Hypothesis(NamedTuple):
     log_odds: float
     detections: tuple[int | None, ...]
@@ -43,8 +50,8 @@ def mahalanobis(residual: Array, covariance: Array) -> tuple[float, float]:
     return (d * x * x - 2.0 * b * x * y + a * y * y) / determinant, determinant
 
 
-def associate(candidates: list[list[Candidate]], covariance: Array) -> list[int | None]:
-    """For each robot, the detection that is almost surely it, if any.
+def associate(candidates: list[list[Candidate]], covariance: Array) -> list[Match]:
+    """Match each robot with a detection, or with none.
 
     `candidates` lie within each robot's gate. `covariance` is that of all the robots' expected
     positions, two rows for each.
@@ -56,7 +63,7 @@ def associate(candidates: list[list[Candidate]], covariance: Array) -> list[int 
         if len(options) > 1 or (options and claims.count(options[0].detection) > 1)
     ]
     if not contested:
-        return [options[0].detection if options else None for options in candidates]
+        return [Match(options[0].detection if options else None, True) for options in candidates]
     hypotheses = [_Hypothesis(0.0, (), np.zeros(len(covariance)), covariance)]
     for robot, options in enumerate(candidates):
         branches = [new for old in hypotheses for new in _branches(old, robot, options)]
@@ -69,7 +76,7 @@ def associate(candidates: list[list[Candidate]], covariance: Array) -> list[int 
         return sum(w for w, h in pairs if h.detections[robot] == detection) / sum(weights)
 
     best = enumerate(hypotheses[0].detections)
-    return [found if support(robot, found) >= _CERTAINTY else None for robot, found in best]
+    return [Match(found, support(robot, found) >= _CERTAINTY) for robot, found in best]
 
 
 def _branches(parent: _Hypothesis, robot: int, options: list[Candidate]) -> list[_Hypothesis]:

@@ -32,12 +32,12 @@ class AlignmentEstimator:
     def __init__(self, rank: int, state: RobotState) -> None:
         self.filter = CorrectionFilter(rank, state)
         self.recovery = Recovery(self.filter)
+        self.confirmation = Confirmation(self.filter)
         self.uncertainties: dict[int, float] = {}
         """The standard deviation of each other robot's position relative to this one."""
         self.partners: set[int] = set()
         """The robots that this one has sighted, or been sighted by."""
         self._rank = rank
-        self._confirmation = Confirmation()
         self._repeats: dict[tuple[int, int], tuple[Sighting, int]] = {}
         self._fixes = {rank: state.fixes}
 
@@ -58,9 +58,7 @@ class AlignmentEstimator:
                 self._fixes[rank] = state.fixes
         self.filter.predict({rank: states[rank] for rank in known if rank in states})
 
-    def update(
-        self, now: float, sightings: Sequence[Sighting], missed: Iterable[tuple[int, int]]
-    ) -> None:
+    def update(self, sightings: Sequence[Sighting], missed: Iterable[tuple[int, int]]) -> None:
         states = self.filter.states
         current = (
             s
@@ -69,7 +67,7 @@ class AlignmentEstimator:
             and s.target in states
             and s.target_epoch == states[s.target].epoch
         )
-        usable = [self._aged(s) for s in self._confirmation.confirmed(now, current)]
+        usable = [self._aged(s) for s in current if not s.tentative]
         for pair in missed:
             if states.keys() >= set(pair):
                 self._note_missed(*pair)
@@ -139,8 +137,9 @@ class AlignmentEstimator:
     def _weight(self, sighting: Sighting) -> float:
         pair = sighting.observer, sighting.target
         first, repeats = self._repeats.get(pair, (sighting, -1))
-        origins = (s.seen_at - s.line_of_sight for s in (first, sighting))
-        moved = abs(first.claimed_at - sighting.claimed_at) + abs(next(origins) - next(origins))
+        moved = abs(first.claimed_at - sighting.claimed_at) + abs(
+            first.scanner_at - sighting.scanner_at
+        )
         still = moved < _SAME_PLACE + 4.0 * self.filter.states[sighting.target].noise
         self._repeats[pair] = (first, repeats + 1) if still else (sighting, 0)
         return 1.0 / (1.0 + self._repeats[pair][1] / _REPEATS_TO_HALVE)

@@ -109,7 +109,9 @@ class FrameAlignment(Frames):
         if (visible := self._fresh(now)) and len(sweep.ranges):
             estimates, recovery = self._estimator.filter, self._estimator.recovery
             missing = [rank for rank in visible if recovery.is_missing(self._rank, rank)]
-            found = SightingSearch(sweep, self._rank, self._local, estimates, visible).run(missing)
+            found = SightingSearch(sweep, self._rank, self._local, estimates, visible).run(
+                now, self._estimator.confirmation, missing
+            )
         if now - self._scanned_at >= _UPDATE_EVERY:
             self._last_report, self._scanned_at = found.report, now
             self._scans, self._times_sent = self._scans + 1, 0
@@ -195,7 +197,9 @@ class FrameAlignment(Frames):
             other.hear(time, state)
         if report and state.scans != other.scans_taken and rank in self._to_local:
             other.scans_taken = state.scans
-            self._reports.append((rank, message.unpack_report(rank, report)))
+            unpacked = message.unpack_report(rank, report)
+            self._reports.append((rank, unpacked))
+            self._estimator.confirmation.hear(time + self._setup.delay, rank, unpacked.sightings)
 
     def _fresh(self, now: float) -> dict[int, HeardRobot]:
         """The robots that the filter holds, and that have been heard of late."""
@@ -211,7 +215,7 @@ class FrameAlignment(Frames):
         estimator, estimates = self._estimator, self._estimator.filter
         sightings = [sighting for _, report in self._reports for sighting in report.sightings]
         missed = [(rank, other) for rank, report in self._reports for other in report.missed]
-        estimator.update(now, sightings, missed)
+        estimator.update(sightings, missed)
         estimator.agree_on_frame(self._fresh(now))
         self._reports, self._updated_at = [], now
         if self._setup.corrects:

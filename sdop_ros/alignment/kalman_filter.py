@@ -81,6 +81,14 @@ class CorrectionFilter:
         rows = first + np.arange(_TWIST, _PER_ROBOT)
         self._covariance[rows, rows] += odometry_share * _ODOMETRY_ERRORS**2
 
+    def start_over(self, rank: int, by: PoseAccuracy) -> None:
+        """Go back to a robot's pose source, which no wrong sighting has led astray."""
+        fix = self.states[rank].fix
+        if rank == self.rank:
+            self.anchor = fix.after(self.corrections[rank].inverse()).after(self.anchor)
+        self.corrections[rank], self._odometry_errors[rank] = fix, [0.0, 0.0, 0.0]
+        self.widen(rank, by, odometry_share=1.0, with_anchor=True)
+
     def predict(self, states: dict[int, RobotState]) -> None:
         """Carry each robot's correction along the way that it has driven."""
         transition, noises = None, []

@@ -95,6 +95,10 @@ class Sighting(NamedTuple):
     tentative: bool
     """Whether it could as well be some other thin thing, such as the leg of a table."""
 
+    @property
+    def scanner_at(self) -> complex:
+        return self.seen_at - self.line_of_sight
+
 
 class ScanReport(NamedTuple):
     """What one scan showed of the other robots."""

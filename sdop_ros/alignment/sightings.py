@@ -1,18 +1,21 @@
 """From one scan to sightings of the other robots."""
 
+import cmath
 import math
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from sdop_ros.alignment.association import GATE, Candidate, associate, mahalanobis
+from sdop_ros.alignment.association import GATE, Candidate, Match, associate, mahalanobis
+from sdop_ros.alignment.confirmation import Confirmation, Evidence
 from sdop_ros.alignment.detection import Detection, Detector
 from sdop_ros.alignment.heard_robot import HeardRobot
 from sdop_ros.alignment.kalman_filter import CorrectionFilter
 from sdop_ros.alignment.local_frame import LocalFrame
 from sdop_ros.alignment.message import ScanReport, Sighting
-from sdop_ros.alignment.transform import to_complex
+from sdop_ros.alignment.transform import to_array, to_complex
 from sdop_ros.geometry import Array
 from sdop_ros.laser import Sweep
 
@@ -22,9 +25,10 @@ _SHAPE_ERROR, _LEAST_ERROR = 0.08, 0.003
 # How far off the times of a scan and of another robot's pose may be.
 _TIMING_ERROR = 0.035  # s
 # A robot whose place is less certain than this could be confused with something beside it.
-_TENTATIVE_ABOVE = 0.06  # m
+_TENTATIVE_ABOVE = 0.04  # m
+_MOST_TENTATIVE = 4
 # A robot that is missing could be any narrow thing this near to where it should be.
-_ASTRAY = 0.9  # m
+_ASTRAY = 1.5  # m
 
 
 class ScanResult(NamedTuple):
@@ -53,7 +57,7 @@ class SightingSearch:
         self._detector = Detector(sweep)
         self._noise = local.noise
 
-    def run(self, missing: Collection[int]) -> ScanResult:
+    def run(self, now: float, confirmation: Confirmation, missing: Collection[int]) -> ScanResult:
         """`missing` are the robots that the last few scans did not find where they should be."""
         sweep, to_local = self._sweep, self._correction.inverse()
         detections = self._detector.detections(max(o.radius for o in self._others.values()))
@@ -70,23 +74,35 @@ class SightingSearch:
             self._options(rank, expected[rank], spread, detections)
             for rank, spread in zip(ranks, spreads, strict=True)
         ]
-        chosen = associate([[c for c, _ in found.values()] for found in options], covariance)
+        matches = associate([[c for c, _ in found.values()] for found in options], covariance)
 
-        sightings, missed, identified = [], [], []
-        suspects: dict[int, float] = {}
-        for rank, found, index in zip(ranks, options, chosen, strict=True):
-            if index is not None:
-                sightings.append(found[index][1])
-                if not found[index][1].tentative:
-                    identified.append(index)
-                    continue
+        sightings, missed, identified, uncertain = [], [], [], []
+        for rank, found, match in zip(ranks, options, matches, strict=True):
+            if any(sighting.tentative for _, sighting in found.values()):
+                uncertain.append((rank, found, match))
+            elif match.detection is not None and match.certain:
+                sightings.append(found[match.detection][1])
+                identified.append(match.detection)
             elif not found and self._is_empty(expected[rank], origin):
                 missed.append(rank)
-            astray = rank in missing or rank in missed
-            for index, detection in enumerate(detections):
-                doubtful = index in found and found[index][1].tentative
-                if doubtful or (astray and abs(detection.center - expected[rank]) < _ASTRAY):
-                    suspects[index] = max(suspects.get(index, 0.0), self._others[rank].radius)
+
+        suspects: dict[int, float] = {}
+        claims = Counter(index for found in options for index in found)
+        for rank, found, match in uncertain:
+            free = [index for index in found if index not in identified]
+            free = sorted(free, key=lambda i: abs(detections[i].center - expected[rank]))
+            free = free[:_MOST_TENTATIVE]
+            evidence = confirmation.weigh(now, rank, [found[index][1] for index in free])
+            index = _believed(dict(zip(free, evidence, strict=True)), match, claims)
+            if index is not None:
+                sightings.append(found[index][1]._replace(tentative=False))
+                identified.append(index)
+            else:
+                sightings += (found[index][1] for index in free)
+                suspects.update(dict.fromkeys(free, self._others[rank].radius))
+        for rank in {*missed, *missing}:
+            near = (i for i, d in enumerate(detections) if abs(d.center - expected[rank]) < _ASTRAY)
+            suspects.update(dict.fromkeys(near, self._others[rank].radius))
         return ScanResult(
             ScanReport(sightings, missed),
             [detections[index] for index in identified],
@@ -101,6 +117,8 @@ class SightingSearch:
         (a, b), (_, d) = spread.tolist()
         tentative = a * d - b * b > _TENTATIVE_ABOVE**4
         distance = abs(expected - self._local.position)
+        if not tentative and distance > self._sweep.range_model.reach:
+            return {}
         along, across = self._errors(other, distance, other.radius, 1)
         gate = other.radius + math.sqrt(GATE * (a + d + along**2 + across**2))
         for index, detection in enumerate(detections):
@@ -108,11 +126,14 @@ class SightingSearch:
             if abs(detection.center - expected) > gate or detection.radius > widest:
                 continue
             sighting = self._sighting(rank, detection, distance, tentative)
-            claimed = self._filter.corrections[rank].point(sighting.claimed_at)
-            miss = self._correction.point(detection.center) - claimed
-            candidate = Candidate(
-                index, np.array([miss.real, miss.imag]), self._covariance(sighting)
+            # In polar form, which stays true for a large error in the observer's heading.
+            toward = self._filter.corrections[rank].point(sighting.claimed_at)
+            toward -= self._correction.point(detection.origin)
+            ratio, angle = cmath.polar(
+                self._correction.rotation * sighting.line_of_sight / (toward or 1.0)
             )
+            miss = toward * complex(ratio - 1.0, angle)
+            candidate = Candidate(index, to_array(miss), _covariance(sighting, toward or 1.0))
             if mahalanobis(candidate.residual, spread + candidate.noise)[0] < GATE:
                 options[index] = candidate, sighting
         return options
@@ -157,14 +178,6 @@ class SightingSearch:
         along = sweep.range_model.noise_at(distance) / math.sqrt(beams)
         return math.hypot(along, either_way), math.hypot(bearing * distance, either_way)
 
-    def _covariance(self, sighting: Sighting) -> Array:
-        axis = self._correction.rotation * sighting.line_of_sight / abs(sighting.line_of_sight)
-        x, y, across = axis.real, axis.imag, sighting.lateral_error**2
-        extra = sighting.range_error**2 - across
-        return np.array(
-            [[across + extra * x * x, extra * x * y], [extra * x * y, across + extra * y * y]]
-        )
-
     def _is_empty(self, expected: complex, origin: complex) -> bool:
         """Whether a turret there would have been wider than a beam, and was not hit."""
         turning = _TIMING_ERROR * self._sweep.turn_rate
@@ -172,3 +185,29 @@ class SightingSearch:
             expected - origin
         ) < _TURRET_RADIUS * 1.5
         return wide_enough and self._detector.sees_past(expected, origin)
+
+
+def _covariance(sighting: Sighting, direction: complex) -> Array:
+    axis = direction / abs(direction)
+    x, y, across = axis.real, axis.imag, sighting.lateral_error**2
+    extra = sighting.range_error**2 - across
+    return np.array(
+        [[across + extra * x * x, extra * x * y], [extra * x * y, across + extra * y * y]]
+    )
+
+
+def _believed(evidence: Mapping[int, Evidence], match: Match, claims: Counter[int]) -> int | None:
+    """The detection to believe for a robot's first sighting, if any.
+
+    `claims` counts the robots that each detection could be.
+    """
+    if (
+        match.certain
+        and match.detection in evidence
+        and evidence[match.detection] is not Evidence.NONE
+    ):
+        return match.detection
+    movers = [index for index, found in evidence.items() if found is Evidence.MOVES_WITH_IT]
+    if len(movers) == 1 and (claims[movers[0]] == 1 or movers[0] == match.detection):
+        return movers[0]
+    return None
