@@ -23,6 +23,8 @@ WRONG = 0.2  # m
 NEAREST, FARTHEST = 0.3, 4.0  # m
 # A visit to a target ends when the robot is this far away.
 LEFT = 6.0  # m
+# The logs state no accuracy for their poses. This was chosen on csail.
+POSE_UNCERTAINTY = (0.03, math.radians(0.5))
 
 
 class Log(NamedTuple):
@@ -130,6 +132,8 @@ class Answer(NamedTuple):
     warned: bool
     angle: float
     uncertainty: float
+    told: float
+    """The uncertainty once the sensor is told `POSE_UNCERTAINTY`."""
 
 
 def replay(log: Log, target: ConvexSet, area: Ball) -> Iterator[Answer]:
@@ -144,6 +148,9 @@ def replay(log: Log, target: ConvexSet, area: Ball) -> Iterator[Answer]:
         found = found or sensor.seen
         if norm(position - area.center) < LEFT and NEAREST < target.distance(position) < FARTHEST:
             answer, exact = sensor.project(position, time), target.project(position)
+            sensor.pose_uncertainty = POSE_UNCERTAINTY
+            told = sensor.angle_uncertainty(position) or 0.0
+            sensor.pose_uncertainty = (0.0, 0.0)
             yield Answer(
                 seen=sensor.seen,
                 lost=found and not sensor.seen,
@@ -151,6 +158,7 @@ def replay(log: Log, target: ConvexSet, area: Ball) -> Iterator[Answer]:
                 warned=bool(sensor.diagnose().warnings),
                 angle=abs(np.angle(complex(*(answer - position)) / complex(*(exact - position)))),
                 uncertainty=sensor.angle_uncertainty(position) or 0.0,
+                told=told,
             )
 
 
@@ -159,7 +167,7 @@ def report(log: Log, within: float) -> None:
     rng = np.random.default_rng(0)
     areas = [Ball(target.center + rng.uniform(-0.05, 0.05, 2), within) for target in log.targets]
     answers = [a for pair in zip(log.targets, areas, strict=True) for a in replay(log, *pair)]
-    seen, lost, miss, warned, angle, uncertainty = np.array(answers, dtype=float).T
+    seen, lost, miss, warned, angle, uncertainty, told = np.array(answers, dtype=float).T
     given = seen > 0.0
     wrong, right = given & (miss > WRONG), given & (miss <= WRONG)
     cells = (
@@ -172,8 +180,8 @@ def report(log: Log, within: float) -> None:
         f"{(wrong & (warned == 0.0)).sum() / given.sum():.1%}",
         f"{warned[right].mean():.0%}",
         f"{np.mean(angle[given] <= 2.0 * uncertainty[given]):.0%}",
-        f"{math.degrees(np.median(angle[given])):.1f}°",
-        f"{math.degrees(np.median(uncertainty[given])):.1f}°",
+        f"{np.mean(angle[given] <= 2.0 * told[given]):.0%}",
+        f"{np.mean((angle <= 2.0 * told)[given & (warned == 0.0)]):.0%}",
     )
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
@@ -191,7 +199,7 @@ def main() -> None:
         parser.error(f"{arguments.folder} has no such *.log.gz file and no robot4_scan.txt")
     print(
         "| Log (targets) | `within` | Answers | Lost | Median miss | Wrong | Wrong, no warning "
-        "| Right, warned | Covered | Median angle | Median stated |\n" + "|---" * 11 + "|"
+        "| Right, warned | Covered | Told | Told, no warning |\n" + "|---" * 11 + "|"
     )
     for read, path in chosen:
         log = read(path)

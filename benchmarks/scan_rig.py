@@ -53,9 +53,9 @@ class Rig:
     """A sensor behind a simulated scanner."""
 
     def __init__(
-        self, disc: Ball, *, seed: int = 0, margin: float = 0.0, scanner: ScannerModel = LDS_01
+        self, area: Ball, *, seed: int = 0, margin: float = 0.0, scanner: ScannerModel = LDS_01
     ) -> None:
-        self.sensor = ScanSensor(disc, margin)
+        self.sensor = ScanSensor(area, margin)
         self.scanner = Scanner(scanner, NO_MOUNT, np.random.default_rng(seed))
         self.front_end = ScanFrontEnd(Mount())
         self.time = 0.0
@@ -105,16 +105,16 @@ def trial(kind: str, distances: tuple[float, float], speed: float, seed: int) ->
     """Five seconds in view, on a straight line that ends within `distances` of the object."""
     rng = np.random.default_rng([seed, KINDS.index(kind)])
     shape = random_object(kind, rng)
-    disc = Ball(shape.center + rng.uniform(-0.1, 0.1, 2), shape.reach + 0.3)
+    area = Ball(shape.center + rng.uniform(-0.1, 0.1, 2), shape.reach + 0.3)
     path = _path(shape, distances, speed, rng)
-    rig, yaw = Rig(disc, seed=seed), rng.uniform(0.0, math.tau)
+    rig, yaw = Rig(area, seed=seed), rng.uniform(0.0, math.tau)
     for position in path:
         sweep = rig.sweep(Pose(position, yaw), [shape])
         rig.sensor.observe(sweep, ())
     exact = shape.project(position)
     return Trial(
         *sight_errors(position, rig.sensor.project(position, rig.time), exact),
-        *sight_errors(position, shortest_return(sweep, disc), exact),
+        *sight_errors(position, shortest_return(sweep, area), exact),
         math.degrees(rig.sensor.angle_uncertainty(position) or 0.0),
     )
 
@@ -132,12 +132,12 @@ def _path(
             return path
 
 
-def shortest_return(sweep: Sweep, disc: Ball) -> Array:
-    """Of those in the disc; its centre if there is none."""
+def shortest_return(sweep: Sweep, area: Ball) -> Array:
+    """Of those in the search area; its centre if there is none."""
     points = sweep.points()
-    points = points[np.hypot(*(points - disc.center).T) <= disc.radius]
+    points = points[np.hypot(*(points - area.center).T) <= area.radius]
     if not len(points):
-        return disc.center
+        return area.center
     shortest: Array = points[np.hypot(*(points - sweep.origins[0]).T).argmin()]
     return shortest
 
@@ -200,12 +200,12 @@ def reference(target: Target, sweeps: Sequence[Sweep]) -> Array:
 
 def replay(target: Target, sweeps: Sequence[Sweep]) -> tuple[Array, Array]:
     """How far the projection and the shortest return miss the reference, once settled."""
-    disc, goal = Ball(target.near, target.within), reference(target, sweeps)
-    sensor, misses = ScanSensor(disc, 0.0), []
+    area, goal = Ball(target.near, target.within), reference(target, sweeps)
+    sensor, misses = ScanSensor(area, 0.0), []
     for sweep in sweeps:
         sensor.observe(sweep, ())
         if sweep.time >= SETTLING:
-            found = sensor.project(np.zeros(2), sweep.time), shortest_return(sweep, disc)
+            found = sensor.project(np.zeros(2), sweep.time), shortest_return(sweep, area)
             misses.append([math.dist(point, goal) for point in found])
     ours, shortest = np.array(misses).T
     return ours, shortest

@@ -9,7 +9,7 @@ from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Ball, ConvexSet, grow, norm
 from sdop_ros.laser.scan import Sweep
 from sdop_ros.sensing.fitting.model import Model
-from sdop_ros.sensing.fitting.model_selection import replicas, standard_error
+from sdop_ros.sensing.fitting.uncertainty import Bootstrap, standard_error
 from sdop_ros.sensing.sensor import Sensor
 from sdop_ros.sensing.tracking.candidates import Kind, Segment, find_segments
 from sdop_ros.sensing.tracking.scan_merging import MergedScan, ScanMerger
@@ -20,10 +20,11 @@ EMPTY_AREA = "the search area is in clear view and empty: check `near` and `with
 IS_WALL = "the object runs on beyond its search area, like a wall: using the part inside"
 CUT_SHORT = "the ends of the object have not been seen, so it may be a piece of wall"
 AMBIGUOUS = "something else in the search area could be the object: check `near` and `within`"
-OFF_CENTRE = "the object lies mostly outside its search area: check `near` and `within`"
+OFF_CENTRE = "the object is far from the centre of its search area: check `near` and `within`"
 
 # What lies this far around an object shows whether it ends there.
 _SURROUND = 0.4  # m
+_OFF_CENTRE_SHARE = 0.6
 _CLEAR_SHARE = 0.9
 _SCANS_TO_EMPTY = 5
 # A bootstrap costs a dozen fits, and its answer changes slowly.
@@ -45,7 +46,7 @@ class ScanSensor(Sensor):
         # These are in the tracker's frame, from which `_offset` leads to that of the poses.
         self._shape: ConvexSet = disc
         self._region = grow(disc, margin)
-        self._bootstrap: tuple[ConvexSet, list[ConvexSet]] | None = None
+        self._bootstrap: Bootstrap | None = None
         self._offset: Array | None = None
         self._fits_since_bootstrap = 0
         self._asked: Array | None = None
@@ -164,17 +165,13 @@ class ScanSensor(Sensor):
         if self._model is None:
             return None
         if self._bootstrap is None:
-            self._bootstrap, self._fits_since_bootstrap = (self._shape, replicas(self._model)), 0
-        (shape, others), point = self._bootstrap, self._local(point)
-        sight = shape.project(point) - point
-        if norm(sight) == 0.0:
+            self._bootstrap, self._fits_since_bootstrap = Bootstrap(self._model), 0
+        point = self._local(point)
+        if (of_shape := self._bootstrap.angle_deviation(point)) is None:
             return None
-        sights = np.array([replica.project(point) - point for replica in others])
-        angles = np.arctan2(sights @ (-sight[1], sight[0]), sights @ sight)
         position, heading = self.pose_uncertainty
         position = math.hypot(position, self._tracker.drift.deviation if self._tracker else 0.0)
-        of_pose = math.hypot(math.atan2(position, norm(sight)), heading)
-        return math.sqrt(float(np.mean(angles**2)) + of_pose**2)
+        return math.hypot(of_shape, math.atan2(position, self._shape.distance(point)), heading)
 
     def diagnose(self) -> Diagnosis:
         warnings = {NOT_SEEN: not self.seen, EMPTY_AREA: self._empty_scans >= _SCANS_TO_EMPTY}
@@ -183,7 +180,8 @@ class ScanSensor(Sensor):
             warnings[IS_WALL] = tracker.kind is Kind.WALL
             warnings[CUT_SHORT] = tracker.kind is Kind.CUT_SHORT
             warnings[AMBIGUOUS] = tracker.contested or tracker.model is None
-            warnings[OFF_CENTRE] = self._area.distance(tracker.center) > 0.0
+            gap = self._shape.distance(self._local(self._area.center))
+            warnings[OFF_CENTRE] = gap > _OFF_CENTRE_SHARE * self._area.radius
             values["object"] = "in sight" if tracker.in_sight else "remembered"
             values["object shape"] = self._model.name
         if self._asked is not None and (angle := self.angle_uncertainty(self._asked)) is not None:

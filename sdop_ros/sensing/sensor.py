@@ -28,7 +28,7 @@ class Sensor(ABC):
         """Pa_i of Definition 3.1 at the fleet's time t: `point` itself inside the region."""
 
     def observe(self, sweep: Sweep, others: Sequence[Ball]) -> None:  # noqa: B027
-        """Learn from a scan. `others` are discs that hold the other robots."""
+        """Learn from a scan. `others` are circles that hold the other robots."""
 
     def outline(self) -> Array | None:
         """The boundary learnt so far, as rows of points in order, for drawing."""

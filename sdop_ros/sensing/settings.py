@@ -29,6 +29,7 @@ class ScanSensing:
     """All that a scanning robot is told. It has no field for the object's true shape."""
 
     disc: Ball
+    """The search area."""
     margin: float
 
 

@@ -149,3 +149,13 @@ def test_a_gap_in_the_sweep_is_unknown_and_not_empty(gap):
         rig.sensor.observe(sweep.without(removed), ())
         assert max(miss(rig, ROUND, vector([-1, y])) for y in (-0.7, 0, 0.7)) < 0.025
         assert not rig.sensor.diagnose().warnings
+
+
+def test_the_angle_uncertainty_is_larger_from_a_side_that_was_never_seen():
+    rig = Rig(AREA)
+    rig.look(4, HERE, [ROUND])
+    aside = vector([0.5, 1.4])
+    found, exact = rig.sensor.project(aside, 0) - aside, ROUND.project(aside) - aside
+    error = abs(np.angle(complex(*found) / complex(*exact)))
+    assert 2 * rig.sensor.angle_uncertainty(HERE.position) < error
+    assert error < 2 * rig.sensor.angle_uncertainty(aside)

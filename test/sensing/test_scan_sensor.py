@@ -27,8 +27,8 @@ def miss(rig, shape, point=HERE.position):
     return math.dist(rig.sensor.project(point, 0), shape.project(point))
 
 
-def after(seconds, *solids, disc=AREA, **options):
-    rig = Rig(disc, **options)
+def after(seconds, *solids, area=AREA, **options):
+    rig = Rig(area, **options)
     rig.look(seconds, HERE, solids)
     return rig
 
@@ -63,7 +63,7 @@ def test_an_empty_search_area_is_reported_and_not_taken_for_the_object(world):
 def test_a_search_area_that_is_not_in_clear_view_is_not_called_empty():
     assert warnings(after(3, Box([-1.1, 0], [0.05, 3]))) == {NOT_SEEN}
     claims_too_much = replace(LDS_01, range_max=100.0, outliers=0.0)
-    assert warnings(after(3, disc=Ball([9, 0], 1), scanner=claims_too_much)) == {NOT_SEEN}
+    assert warnings(after(3, area=Ball([9, 0], 1), scanner=claims_too_much)) == {NOT_SEEN}
 
 
 @pytest.mark.parametrize("world", [(), ROOM], ids=["void", "room"])
@@ -125,7 +125,7 @@ def test_a_passer_by_does_not_disturb_the_estimate(make):
         (Pose(vector([-9.0, 0.0])), [ROUND]),
         (Pose(vector([0.0, 0.0])), [ROUND]),
     ],
-    ids=["screen", "screen in the disc", "no returns", "out of range", "inside it"],
+    ids=["screen", "screen in the search area", "no returns", "out of range", "inside it"],
 )
 def test_what_was_seen_is_kept(pose, solids):
     rig = after(5, ROUND)

@@ -85,10 +85,12 @@ def _solve(
     xx, yy = x * (x + 2.0 * dx), y * (y + 2.0 * dy)
     ones = np.ones(len(x))
     at_feet = np.array([x, y, ones, x * x - y * y, 2.0 * x * y][:parameters]) * weights
-    at_marks = np.array([x + dx, y + dy, ones, xx - yy, 2.0 * (x * (y + dy) + y * dx)][:parameters])
+    at_points = np.array(
+        [x + dx, y + dy, ones, xx - yy, 2.0 * (x * (y + dy) + y * dx)][:parameters]
+    )
     prior = np.diag([0.0, 0.0, 0.0, _FLATTENING**-2, _FLATTENING**-2][:parameters])
     try:
-        solution = np.linalg.solve(at_feet @ at_marks.T + prior, -at_feet @ (xx + yy))
+        solution = np.linalg.solve(at_feet @ at_points.T + prior, -at_feet @ (xx + yy))
     except np.linalg.LinAlgError:
         return None
     a, b, c, d, e = [*solution.tolist(), 0.0, 0.0][:ELLIPSE]

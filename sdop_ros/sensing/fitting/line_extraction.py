@@ -11,7 +11,7 @@ from sdop_ros.sensing.fitting.polygon_fit import PolygonFit
 from sdop_ros.sensing.fitting.surface_points import SurfacePoints
 
 _PLACES_FOR_CORNERS = 32
-# Marks that leave no wider gap about their middle go all the way round.
+# Points that leave no wider gap than this about their middle go all the way round.
 _OPEN = 1.0  # rad
 # Drawn this far toward their scanners, the two sides of a thin thing come apart.
 _PARTING = 0.02  # m

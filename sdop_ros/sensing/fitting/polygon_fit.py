@@ -19,13 +19,11 @@ from sdop_ros.sensing.fitting.surface_points import SurfacePoints
 
 # A real wall reads wavy, and is still flat. A lone face may stray by this share of its length.
 _WAVINESS = 0.01
-_MAX_WAVE = 0.02  # m
 # A ray cannot have met a face whose normal it follows more closely than this cosine.
 _FROM_BEHIND = 0.2
 _NEVER = 1e6
 # Beams spread out along a face as they graze it, but are trusted only down to this cosine.
 _GRAZING = 0.4
-_MAX_TURN = 0.3  # rad in one step
 # Two faces meet in a corner if each was seen to within this many beams of it.
 _BEAMS_TO_CORNER = 3.0
 
@@ -46,8 +44,8 @@ class PolygonFit(Model):
         variances = normal_variances(surface.variances[:, None], cosines)
         if len(angles) == 1:
             length = float(np.ptp(surface.points @ self._tangents[0]))
-            variances += min(_WAVINESS * length, _MAX_WAVE) ** 2
-        # A ray enters by the face that its mark is farthest outside of, measured along the ray.
+            variances += (_WAVINESS * length) ** 2
+        # A ray enters by the face that its point is farthest outside of, measured along the ray.
         self._outside = gaps / np.sqrt(variances) - _NEVER * (cosines > _FROM_BEHIND)
         self._faces = self._outside.argmax(axis=1)
         chosen = np.arange(len(gaps)), self._faces
@@ -76,12 +74,11 @@ class PolygonFit(Model):
         arms = self._along - middles[faces]
         stiffness = np.bincount(faces, weights * arms**2, count) + 1.0
         turns = np.bincount(faces, weights * arms * gaps, count) / stiffness
-        turns = np.clip(turns, -_MAX_TURN, _MAX_TURN)
         offsets = (self._offsets + shifts) * np.cos(turns) - middles * np.sin(turns)
         return PolygonFit((self._angles - turns)[kept], offsets[kept], self.surface)
 
     def pruned(self) -> "PolygonFit":
-        """Without the faces that do not pay for themselves, such as one through a dent."""
+        """Without the faces that do not pay for themselves, such as one across a concavity."""
         kept, outside = np.arange(len(self._angles)), self._outside
         while len(kept) > 1:
             second, first = np.sort(outside, axis=1)[:, -2:].T

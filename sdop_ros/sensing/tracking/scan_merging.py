@@ -16,8 +16,6 @@ MERGED_SCANS = 9
 # A scan from farther away than this share of the distance to the target shows another side.
 _SAME_SIDE = 0.25
 _LEAST_DISTANCE = 0.3  # m
-# The window moves a little from one scan to the next.
-_BORDER = 0.1  # m
 # Scans whose poses differ by less than this at the target have the same pose error.
 _SAME_POSE = 0.02  # m
 # Scans from other poses blur the result, so they are merged only to get the noise down to this.
@@ -54,7 +52,6 @@ class MergedScan:
     scans: int
     turn_error: float
     """How far sideways, in metres, a wrong stamp may have put the target."""
-    range_max: float
     range_model: RangeModel
 
     @property
@@ -99,10 +96,10 @@ class ScanMerger:
         """How many scans were added since the last merge."""
 
     def add(self, sweep: Sweep, window: Ball, target: Array) -> None:
-        """Keep the beams that pass near the window."""
+        """Keep the beams that pass through the window."""
         origin = sweep.origins[(sweep.directions @ (target - sweep.origins[0])).argmax()]
         offset = window.center - origin
-        if (tangent := norm(offset) ** 2 - (window.radius + _BORDER) ** 2) > 0.0:
+        if (tangent := norm(offset) ** 2 - window.radius**2) > 0.0:
             sweep = sweep.without(sweep.directions @ offset < math.sqrt(tangent))
         missed = np.isnan(sweep.ranges)
         ranges = np.where(missed, max(norm(target - origin), _LEAST_DISTANCE), sweep.ranges)
@@ -155,7 +152,6 @@ class ScanMerger:
             spread=noise / np.sqrt(np.maximum(looks, 1)),
             scans=len(scans),
             turn_error=_STAMP_ERROR * sweep.turn_rate * distance,
-            range_max=sweep.range_max,
             range_model=sweep.range_model,
         )
 

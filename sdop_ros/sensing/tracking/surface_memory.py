@@ -20,9 +20,6 @@ _FINEST_PITCH = 0.02  # m
 # Rays are grouped about as finely as a one-degree scanner parts them.
 _PITCH_PER_METRE = 0.02
 _UPDATES_AVERAGED = 150
-# Poses drift, so a point counts for less with each scan that sees only other parts of the object.
-_DRIFT_PER_SCAN = 0.0004**2  # m²
-_MAX_DRIFT = 0.02**2  # m²
 # Rays are neighbours within this angle and this distance.
 _NEAR_ANGLE = math.tau / 12
 _NEAR = 0.08  # m
@@ -37,7 +34,6 @@ class SurfaceMemory:
         self._keys = np.zeros(0, dtype=np.int64)
         # Each row: the weight, and the weighted sums of point, direction and width.
         self._sums = np.zeros((0, 6))
-        self._last_seen = np.zeros(0)
 
     def __len__(self) -> int:
         return len(self._keys)
@@ -51,8 +47,7 @@ class SurfaceMemory:
         weights = self._sums[:, 0]
         means = self._sums / weights[:, None]
         directions = means[:, 3:5] / np.hypot(means[:, 3], means[:, 4])[:, None]
-        drift = np.minimum(_DRIFT_PER_SCAN * (self.scans - self._last_seen), _MAX_DRIFT)
-        return SurfacePoints(means[:, 1:3], directions, 1.0 / weights + drift, means[:, 5])
+        return SurfacePoints(means[:, 1:3], directions, 1.0 / weights, means[:, 5])
 
     def add(self, scans: Sequence[tuple[Array, SurfacePoints]]) -> None:
         """Take in the returns of some scans, each with its scanner's position."""
@@ -64,20 +59,18 @@ class SurfaceMemory:
         old = len(self)
         self._keys, rows = np.unique(np.concatenate([self._keys, *keys]), return_inverse=True)
         sums, fresh = np.zeros((2, len(self), 6))
-        last_seen = np.zeros(len(self))
-        sums[rows[:old]], last_seen[rows[:old]] = self._sums, self._last_seen
+        sums[rows[:old]] = self._sums
         values = [np.ones(len(returns.points)), returns.points, returns.directions, returns.widths]
         np.add.at(fresh, rows[old:], np.column_stack(values) / returns.variances[:, None])
         sums += fresh
         hit = fresh[:, 0] > 0.0
         sums[hit] *= np.minimum(1.0, _UPDATES_AVERAGED * fresh[hit, :1] / sums[hit, :1])
-        self._sums, self._last_seen = sums, np.where(hit, self.scans, last_seen)
+        self._sums = sums
         if len(self) > MAX_SURFACE_POINTS:
-            self._thin_out()
+            self._thin_out(hit)
 
     def keep(self, kept: Mask) -> None:
         self._keys, self._sums = self._keys[kept], self._sums[kept]
-        self._last_seen = self._last_seen[kept]
 
     def _keys_of(self, origin: Array, directions: Array) -> np.ndarray:
         x, y = offset = self.pivot - origin
@@ -88,7 +81,7 @@ class SurfaceMemory:
         keys: np.ndarray = ((np.rint(passing) * _SECTORS + sectors) * 64 + level).astype(np.int64)
         return keys
 
-    def _thin_out(self) -> None:
+    def _thin_out(self, just_seen: Mask) -> None:
         """Drop the surface points that add least to their neighbours, so that no side is lost."""
         surface = self.surface()
         (x, y), (dx, dy) = (surface.points - self.pivot).T, surface.directions.T
@@ -98,7 +91,7 @@ class SurfaceMemory:
         _, places = np.unique(lanes, return_inverse=True)
         weights = 1.0 / surface.variances
         worth = weights / np.bincount(places, weights)[places]
-        worth += self._last_seen == self.scans
+        worth += just_seen
         kept = np.zeros(len(self), dtype=bool)
         kept[np.argsort(-worth, kind="stable")[:MAX_SURFACE_POINTS]] = True
         self.keep(kept)

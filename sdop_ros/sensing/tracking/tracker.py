@@ -25,21 +25,21 @@ _SCANS_TO_SETTLE = 12
 # After that, one scan changes little, and fitting is most of the cost.
 _SCANS_PER_FIT = 3
 
-# Near the end of its range a scanner drops the long half of its noise, and so reads short.
-_CENSORED_SIGMAS = 1.5
-_CENSORED_VARIANCE = 25.0
 # A scan has half its weight if a wrong stamp could put the object this far to one side.
 _TOLERABLE_TURN_ERROR = 0.04  # m
 _LEAST_WEIGHT = 0.1
 
 # Widths within this ratio may be those of one object.
 _ALIKE = 1.5
+# Of a segment that is this much wider than the object was, only the known part is learnt.
 _SWOLLEN = 1.15
+# How long a likely rival, and an unlikely one, must stay before it is taken for the object.
 _SHORT_PATIENCE = 4.0  # s
 _PATIENCE = 30.0  # s
+# The share that each scan has in the remembered width and score.
 _BLEND = 0.1
 # A segment with this many times the score shows that the first choice was wrong.
-_DWARFS = 2.5
+_MUCH_BETTER = 2.5
 # Shares of the object that lie behind its own surface.
 _PARTLY, _MOSTLY = 0.3, 0.6
 # Noise can merge a thing with a wall for a long time, but seldom cuts a thing out of a wall.
@@ -216,7 +216,7 @@ class Tracker:
 
     def _is_outdone_by(self, rival: Segment) -> bool:
         if self.kind is Kind.THING and (self._settled or rival.kind is not Kind.THING):
-            return rival.score > _DWARFS * self._score
+            return rival.score > _MUCH_BETTER * self._score
         return rival.score > (_ALIKE if self._settled else 1.0) * self._score
 
     def _describe(self, found: Association) -> None:
@@ -266,9 +266,7 @@ def _bounding_ball(points: Array) -> Ball:
 def _returns(scan: MergedScan, beams: Indices, ranges: Array) -> SurfacePoints:
     """Weighted by the merged depths: by their own ranges, the short ones would count for more."""
     depths, noise, directions = scan.depths[beams], scan.noise[beams], scan.directions[beams]
-    censored = depths + _CENSORED_SIGMAS * noise > scan.range_max
-    variances = noise**2 * np.where(censored, _CENSORED_VARIANCE, 1.0)
-    variances /= _weight(scan) * np.maximum(scan.repeats[beams], 1)
+    variances = noise**2 / (_weight(scan) * np.maximum(scan.repeats[beams], 1))
     return SurfacePoints(
         scan.origin + ranges[:, None] * directions, directions, variances, scan.step * depths
     )
