@@ -36,7 +36,8 @@ class Inputs:
         self._waiting: deque[tuple[float, Scan]] = deque(maxlen=_MAX_WAITING_SCANS)
         self.scan_health = ScanHealth()
         base = config.base
-        self.front_end = ScanFrontEnd(Mount(*base.mount, base.scanner_upside_down), base.radius)
+        self._mount = Mount(*base.mount, base.scanner_upside_down)
+        self.front_end = ScanFrontEnd(self._mount, base.radius)
 
     def see_pose(self, time: float, pose: Pose) -> None:
         if time < self._guard.pose_time:
@@ -60,6 +61,7 @@ class Inputs:
         if blindness := health.problem if health.blind else late:
             self._guard.see_scan(now, blindness)
         else:
+            self._guard.compare_scan(scan, scan.mount or self._mount)
             self._waiting.append((now, scan))
             self._place_scans()
 

@@ -8,13 +8,16 @@ from sdop_ros.nodes.robot.lockstep_agent import LockstepAgent
 from sdop_ros.nodes.robot.robot_node import ParameterReader, make_robot_nodes
 from sdop_ros.nodes.robot.timed_agent import TimedAgent
 
+# Of the robots in one process. Six services for each cost memory and slow discovery.
+_MOST_WITH_PARAMETER_SERVICES = 8
+
 
 def main(make_agent: AgentFactory = Agent) -> int:
     shared = SharedSubscriptions()
 
     def make_node(robot: str, reader: ParameterReader) -> AgentNode:
         shell = LockstepAgent if reader.lockstep else TimedAgent
-        # No parameter can change, and six services a robot cost memory and slow discovery.
-        return shell(robot, shared, make_agent, start_parameter_services=False)
+        services = len(reader.robots) <= _MOST_WITH_PARAMETER_SERVICES
+        return shell(robot, shared, make_agent, start_parameter_services=services)
 
     return run(lambda: make_robot_nodes(NODE_NAME, make_node))

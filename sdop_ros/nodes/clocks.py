@@ -3,10 +3,15 @@
 import math
 import time
 from collections import deque
+from dataclasses import dataclass
 from typing import Protocol
 
 _CLOCK_STEP = 0.1  # s
 _RECENT = 2.0  # s
+
+RESET = 1.0
+"""Seconds by which simulated time must go back to count as a reset, and not as a late message."""
+TWO_CLOCKS = "/clock has more than one publisher, so simulated time steps to and fro. Keep one."
 
 
 class RosTime(Protocol):
@@ -23,12 +28,23 @@ class HasClock(Protocol):
     def get_clock(self) -> RosClock: ...
 
 
+@dataclass
+class _Timeline:
+    """Readings of simulated time that follow on from each other."""
+
+    latest: float
+    elapsed: float
+
+
 class OwnClock:
-    """Seconds that never run backward: steady time, or simulated time without its jumps back."""
+    """Seconds that never run backward: steady time, or simulated time without its jumps back.
+
+    Two publishers of `/clock` give two timelines, and time that both tell of is counted once.
+    """
 
     def __init__(self, node: HasClock) -> None:
         self._clock = node.get_clock()
-        self._latest = 0.0
+        self._timelines: list[_Timeline] = []
         self._elapsed = 0.0
 
     def ros_time(self) -> float:
@@ -38,10 +54,22 @@ class OwnClock:
     def now(self) -> float:
         if not self._clock.ros_time_is_active:
             return time.monotonic()
-        previous, self._latest = self._latest, self.ros_time()
-        if previous:
-            self._elapsed += max(0.0, self._latest - previous)
+        if reading := self.ros_time():
+            line = self._timeline_of(reading)
+            if reading > line.latest:
+                line.elapsed += reading - line.latest
+                line.latest = reading
+                self._elapsed = max(self._elapsed, line.elapsed)
         return self._elapsed
+
+    def _timeline_of(self, reading: float) -> _Timeline:
+        lines = [line for line in self._timelines if line.elapsed > self._elapsed - RESET]
+        earlier = [line for line in lines if line.latest - RESET < reading]
+        if not earlier:
+            earlier = [_Timeline(reading, self._elapsed)]
+            lines += earlier
+        self._timelines = lines
+        return min(earlier, key=lambda line: abs(line.latest - reading))
 
 
 class StampAge:

@@ -12,7 +12,7 @@ from std_srvs.srv import Trigger
 from sdop_ros.errors import InputError
 from sdop_ros.geometry import Array
 from sdop_ros.nodes.clocks import OwnClock
-from sdop_ros.nodes.interface import conversions, qos, topics
+from sdop_ros.nodes.interface import conversions, qos, start_readings, topics
 from sdop_ros.nodes.interface.json_messages import GraphMessage, Mode, Report
 from sdop_ros.nodes.interface.subscriptions import subscribe_to_any_publisher
 from sdop_ros.nodes.process import FleetNode, run
@@ -49,6 +49,9 @@ class GraphManager(FleetNode):
         if cut.value:
             self._board.set_cut(self._now(), cut.value)
         self.add_on_set_parameters_callback(self._on_parameters)
+        if start_readings.is_needed(self.scenario) and not self._lockstep:
+            readings = start_readings.StartReadings(self, self.scenario)
+            self.every(_REPEAT_EVERY, readings.share_news)
         if self._lockstep:
             self.create_subscription(PoseArray, topics.TRUTH, self._on_truth, qos.best_effort())
         else:

@@ -66,6 +66,9 @@ class FleetNode(Node):
         clock = self.get_clock() if simulated else Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(period, callback, clock=clock)
 
+    def has_two_clocks(self) -> bool:
+        return bool(self.get_clock().ros_time_is_active and self.count_publishers(topics.CLOCK) > 1)
+
     def close(self, reason: str) -> None:
         """Last words, while the network is still up."""
 

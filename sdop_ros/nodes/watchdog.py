@@ -4,11 +4,14 @@ A TurtleBot3 keeps its last command for ever, and a killed process cannot send a
 """
 
 from rclpy.executors import SingleThreadedExecutor
-from std_msgs.msg import Empty
+from std_msgs.msg import Bool, Empty, String
 
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.motion import Command
 from sdop_ros.nodes.interface import qos, topics
+from sdop_ros.nodes.interface.fleet_view import FleetView
+from sdop_ros.nodes.interface.json_messages import GraphMessage
+from sdop_ros.nodes.interface.subscriptions import subscribe_to_any_publisher
 from sdop_ros.nodes.process import run
 from sdop_ros.nodes.robot.diagnostics import Diagnostics
 from sdop_ros.nodes.robot.robot_node import RobotNode, make_robot_nodes
@@ -26,6 +29,10 @@ class Watchdog(RobotNode):
         self._diagnostics = Diagnostics(self, robot)
         heartbeat = self.own_topic(topics.HEARTBEAT)
         self.create_subscription(Empty, heartbeat, self._on_heartbeat, qos.best_effort(1))
+        self._fleet = FleetView()
+        if self.config.ros.share_cmd_vel:
+            self.create_subscription(String, topics.GRAPH, self._on_graph, qos.LATCHED)
+            subscribe_to_any_publisher(self, Bool, topics.ESTOP, self._on_estop)
         self.every(_PERIOD, self._on_tick)
 
     def close(self, reason: str) -> None:
@@ -33,6 +40,13 @@ class Watchdog(RobotNode):
 
     def _on_heartbeat(self, _: Empty) -> None:
         self._heard_at = self.own_clock.now()
+
+    def _on_graph(self, message: String) -> None:
+        if (graph := GraphMessage.from_json(message.data)) is not None:
+            self._fleet.hear(self.own_clock.now(), graph)
+
+    def _on_estop(self, message: Bool) -> None:
+        self._fleet.hear_estop(message.data)
 
     def _on_tick(self) -> None:
         now = self.own_clock.now()
@@ -42,7 +56,11 @@ class Watchdog(RobotNode):
             hold = "waiting for the agent"
         elif now - self._heard_at > self._timeout:
             hold = "the agent is silent: it has died or hangs"
-        if hold is not None:
+        if hold is None:
+            self.output.reclaim()
+        elif self._fleet.is_idle(now):
+            self.output.send_idle()
+        else:
             self.output.send(Command.zero(self.config.dimension))
         if self._diagnostics.is_due(now, hold):
             self._diagnostics.publish(now, hold, "the agent is alive", Diagnosis())

@@ -38,7 +38,10 @@ class RosSettings:
     """Each topic that only the profile named, with the plain name that is accepted as well."""
 
     def names_of(self, topic: str) -> list[str]:
-        """The names under which a pose or scan topic may be found, the likeliest first."""
+        """The names under which a pose or scan topic may be found, the profile's first.
+
+        Where both are published, the plain name wins.
+        """
         return [topic, *(plain for usual, plain in self.fallback_topics if usual == topic)]
 
 

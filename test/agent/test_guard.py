@@ -3,7 +3,7 @@
 import pytest
 
 from sdop_ros.agent import Agent
-from sdop_ros.agent.guard import FRAME_MIXUP, ODOMETRY_RESET
+from sdop_ros.agent.guard import FRAME_MIXUP, HEADING_MIXUP, ODOMETRY_RESET
 from sdop_ros.geometry import Pose, vector
 from sdop_ros.scenario import build_scenario
 from sdop_ros.sensing import Scan
@@ -87,3 +87,20 @@ def test_a_leap_during_an_outage_is_a_jump_and_one_to_zero_a_reset(source, later
         hold_at(agent, tick / 20, tick / 100)
     assert "the pose jumped" in hold_at(agent, 30, 0)
     assert hold_at(agent, 32, 0) == later
+
+
+@pytest.mark.parametrize(
+    ("keys", "t", "hold"),
+    [
+        ({"yaw": 3}, 0.1, HEADING_MIXUP),
+        ({"yaw": 3}, 20, None),
+        ({}, 0.1, None),
+        ({"safety": {"start_yaw_tolerance": 0.5}}, 0.1, HEADING_MIXUP),
+    ],
+)
+def test_a_first_heading_far_from_a_stated_yaw_holds_a_robot_that_cannot_have_turned(keys, t, hold):
+    agent = agent_on("turtlebot3_burger", **keys)
+    agent.see_pose(0, Pose(vector([0, 0]), 1.5))
+    agent.step(0, t, (), {})
+    assert agent.hold == hold
+    assert HEADING_MIXUP in agent.diagnose().warnings

@@ -1,11 +1,25 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
-from sdop_ros.nodes.doctor.facts import ODOMETRY, Endpoint, FleetFacts, RobotFacts, Stream
+from sdop_ros.agent.status import Status
+from sdop_ros.alignment import AlignmentStatus
+from sdop_ros.geometry import Pose, vector
+from sdop_ros.motion import Place
+from sdop_ros.nodes.doctor.facts import (
+    AMCL_POSE,
+    ODOMETRY,
+    POSE,
+    Endpoint,
+    FleetFacts,
+    RobotFacts,
+    Stream,
+)
 from sdop_ros.nodes.doctor.findings import examine
+from sdop_ros.nodes.interface.diagnostic_words import NO_TRANSFORM
 from sdop_ros.nodes.interface.json_messages import FleetState, GraphMessage, Report
 from sdop_ros.scenario import build_scenario
 from support.fleets import ball, robots
@@ -69,6 +83,49 @@ def test_a_healthy_fleet_has_no_problems():
 def test_each_fault_is_named(change, named):
     (problem,) = problems(**change)
     assert named in problem
+
+
+def about_a_burger(keys, *, yaw=0.0, alignment=None, fault=None, clocks=0, **facts):
+    """The findings for one robot whose `start` is (0, 1), as "level subject: text" lines."""
+    fleet = {"defaults": {"base": "turtlebot3_burger", **keys}}
+    scenario = build_scenario({**fleet, "robots": robots(([0, 1], ball(3, 0, 1)))})
+    here = vector([0, 1])
+    status = Status("r1", Pose(here, yaw), here, here, Place.AWAY, True, None, alignment)
+    said = replace(report(scenario.digest, fault), status=status)
+    own = RobotFacts(**{"poses": {"odom": stream()}, "report": said, "reports": stream(), **facts})
+    findings = examine(scenario, FleetFacts({"r1": own}, clocks=clocks))
+    return "\n".join(f"{f.level} {f.subject}: {f.text}" for fs in findings.values() for f in fs)
+
+
+MOCAP, TF = {"ros": {"pose_source": "pose"}}, {"ros": {"pose_source": "tf"}}
+ALIGNED = AlignmentStatus(vector([0.03, 0.04]), 0.035, 0.012, 2)
+
+
+@pytest.mark.parametrize(
+    ("keys", "seen", "line"),
+    [
+        ({"yaw": 3}, {}, "problem heading: 0.00 rad, where `yaw` is 3.00"),
+        ({}, {"yaw": 3}, "warning heading: 3.00 rad"),
+        ({}, {"clocks": 2}, "warning clock: /clock has more than one publisher"),
+        ({}, {"warnings": ["the scan is empty"]}, "warning agent: the scan is empty"),
+        ({}, {"alignment": ALIGNED}, "ok frame alignment: corrected by 0.050 m and +2.0°"),
+        ({}, {"alignment": ALIGNED._replace(problem="too far")}, "0.012 m: too far"),
+        (TF, {}, "problem tf: nothing publishes /tf or /r1/tf"),
+        (
+            TF,
+            {"fault": f"{NO_TRANSFORM}: no map.", "tf_publishers": 1},
+            "problem tf: no map. /r1/tf is published: add namespaced_tf",
+        ),
+        (MOCAP, {"poses": {"pose": stream(type_name=AMCL_POSE, rate=1)}}, "ok /r1/pose"),
+        (
+            MOCAP,
+            {"poses": {"pose": replace(stream(type_name=POSE), point=(0, 0.1, -1))}},
+            "warning axes: y is 0.10 and z is -1.00",
+        ),
+    ],
+)
+def test_what_can_be_known_before_a_robot_moves_is_said(keys, seen, line):
+    assert line in about_a_burger(keys, **seen)
 
 
 @pytest.mark.ros

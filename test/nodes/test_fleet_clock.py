@@ -1,11 +1,12 @@
 """The logic behind the fleet's clock, without a network."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 from sdop_ros.network import PeriodicGraph
-from sdop_ros.nodes.clocks import StampAge
+from sdop_ros.nodes.clocks import OwnClock, StampAge
 from sdop_ros.nodes.interface.fleet_view import FleetView
 from sdop_ros.nodes.interface.json_messages import FleetState, GraphMessage, Mode, Report
 from sdop_ros.nodes.station.link_switching import LinkSwitching
@@ -81,6 +82,28 @@ def test_messages_survive_the_wire_and_malformed_ones_are_refused():
     for text in ("", "[]", "7", '{"format": 2}', message.to_json().replace("50.0", "NaN")):
         assert GraphMessage.from_json(text) is None
         assert Report.from_json(text, 2) is None
+
+
+def elapsed_over(readings):
+    ros_clock = SimpleNamespace(ros_time_is_active=True)
+    clock, times = OwnClock(SimpleNamespace(get_clock=lambda: ros_clock)), []
+    for reading in readings:
+        ros_clock.now = lambda reading=reading: SimpleNamespace(nanoseconds=reading * 1e9)
+        times.append(clock.now())
+    assert times == sorted(times)
+    return times[-1]
+
+
+@pytest.mark.parametrize("behind", [0.03, 0.9, 1.02, 40])
+def test_time_that_two_clocks_tell_of_is_counted_once(behind):
+    readings = [100 + tick / 20 - lag for tick in range(201) for lag in (0, behind)]
+    assert elapsed_over(readings) == pytest.approx(10, abs=0.06)
+
+
+@pytest.mark.parametrize("back", [1.5, 4, 60])
+def test_time_runs_on_after_a_simulation_is_reset(back):
+    readings = [100 + tick / 20 - back * (tick > 100) for tick in range(201)]
+    assert elapsed_over(readings) == pytest.approx(10, abs=0.06)
 
 
 def ages(stamps, ros_times):

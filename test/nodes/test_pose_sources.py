@@ -7,12 +7,13 @@ from sdop_ros.scenario import build_scenario
 from support.fleets import ball
 
 pytestmark = pytest.mark.ros
+needs_tf2 = pytest.mark.skipif(find_spec("tf2_ros") is None, reason="tf2_ros is not installed")
 
 
-def open_source(lab, source):
+def open_source(lab, source, **keys):
     from sdop_ros.nodes.robot.pose_sources import open_pose_source
 
-    robot = {"name": "r1", "start": [1, 2], "yaw": math.pi / 2, "region": ball(0, 0, 1)}
+    robot = {"name": "r1", "start": [1, 2], "yaw": math.pi / 2, "region": ball(0, 0, 1), **keys}
     config = (
         build_scenario({"robots": [{**robot, "ros": {"pose_source": source}}]}).robots[0].config
     )
@@ -76,8 +77,49 @@ def test_a_latched_amcl_pose_is_carried_forward_by_odometry(lab):
     send_until(lab, odometry, moved, reads(poses, 11, 22, math.pi / 2))
 
 
-@pytest.mark.skipif(find_spec("tf2_ros") is None, reason="tf2_ros is not installed")
-def test_tf(lab):
+def test_a_fix_from_before_the_agent_is_trusted_less_and_amcl_is_asked_for_another(lab):
+    from geometry_msgs.msg import PoseWithCovarianceStamped as Fix
+    from nav_msgs.msg import Odometry
+    from std_srvs.srv import Empty
+
+    from support.plant import LATCHED
+
+    def fix(x, second):
+        made = message(Fix, (x, 0), 0, "map", second)
+        made.pose.covariance[[0, 7, 35]] = 0.03**2, 0.04**2, 0.02**2
+        return made
+
+    amcl, asked = lab.node.create_publisher(Fix, "amcl_pose", LATCHED), []
+    lab.node.create_service(Empty, "request_nomotion_update", lambda _, r: asked.append(r) or r)
+    amcl.publish(fix(10, 1))
+    source, poses = open_source(lab, "amcl")
+    odometry, standing = (
+        lab.node.create_publisher(Odometry, "odom", 1),
+        message(Odometry, (5, 0), 0, "odom", 50),
+    )
+    send_until(lab, odometry, standing, lambda: asked)
+    assert 2 * source.accuracy.position > 0.25
+    assert 2 * source.accuracy.yaw > 0.2
+    assert "older than the agent" in source.diagnose().warnings[0]
+    amcl.publish(fix(10.2, 50))
+    send_until(lab, odometry, standing, reads(poses, 10.2, 0, 0))
+    assert source.accuracy == pytest.approx((0.04, 0.02))
+    assert not source.diagnose().warnings
+
+
+@pytest.mark.parametrize("topic", ["platform/odom", "odom"])
+def test_a_jackals_odometry_is_heard_under_its_usual_name_or_the_plain_one(lab, topic):
+    from nav_msgs.msg import Odometry
+
+    source, poses = open_source(lab, "odom", base="jackal")
+    odometry = lab.node.create_publisher(Odometry, topic, 1)
+    send_until(lab, odometry, message(Odometry, (3, 0), 0.5, "map"), reads(poses, 3, 0, 0.5))
+    assert source.accuracy is None
+
+
+@needs_tf2
+@pytest.mark.parametrize("base_frame", ["base_link", "r1/base_link"])
+def test_tf(lab, base_frame):
     from geometry_msgs.msg import TransformStamped
     from tf2_msgs.msg import TFMessage
 
@@ -88,8 +130,32 @@ def test_tf(lab):
         made.transform.rotation.z, made.transform.rotation.w = math.sin(yaw / 2), math.cos(yaw / 2)
         return made
 
-    _, poses = open_source(lab, "tf")
-    chain = [transform("map", "odom", 1.0, math.pi / 2), transform("odom", "base_link", 2.0, 0.0)]
+    source, poses = open_source(lab, "tf")
+    assert '"map" passed to lookupTransform' in lab.wait_for(lambda: source.problem)
+    chain = [transform("map", "odom", 1.0, math.pi / 2), transform("odom", base_frame, 2.0, 0.0)]
     tf = lab.node.create_publisher(TFMessage, "/tf", 10)
     send_until(lab, tf, TFMessage(transforms=chain), lambda: poses)
     assert poses == [pytest.approx((1, 2, math.pi / 2))]
+    assert source.problem is None
+
+
+@needs_tf2
+@pytest.mark.parametrize(("topic", "prefix"), [("/tf_static", "r1/"), ("/r1/tf_static", "")])
+def test_the_scanners_mount_comes_from_tf(lab, topic, prefix):
+    from geometry_msgs.msg import TransformStamped
+    from tf2_msgs.msg import TFMessage
+
+    from support.plant import LATCHED, Rig
+
+    mount = TransformStamped(child_frame_id=f"{prefix}base_scan")
+    mount.header.frame_id, mount.transform.translation.x = f"{prefix}base_link", 0.05
+    # Rolled over, and then turned by 1 rad.
+    turn = mount.transform.rotation
+    turn.x, turn.y, turn.w = math.cos(0.5), math.sin(0.5), 0.0
+    robot = {"name": "r1", "start": [0, 0], "region": ball(0, 0, 1), "base": "turtlebot3_burger"}
+    rig = Rig(lab, {"robots": [robot]})
+    rig.with_scan()
+    rig.run_until(lambda: "from the profile" in (lab.value("scanner mount") or ""))
+    lab.node.create_publisher(TFMessage, topic, LATCHED).publish(TFMessage(transforms=[mount]))
+    rig.run_until(lambda: "from tf" in lab.value("scanner mount"))
+    assert lab.value("scanner mount") == "x 0.050, y 0.000, yaw 1.00, upside down, from tf"

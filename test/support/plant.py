@@ -68,17 +68,18 @@ class Plant:
         self.position[1] += duration * (forward * sin + left * cos)
         self.yaw += duration * turn
 
-    def publish_pose(self, stamp, position=None):
+    def publish_pose(self, stamp, position=None, yaw=None, roll=0.0):
         message = Odometry()
         message.header.stamp, message.header.frame_id = stamp, "world"
-        fill_pose(message.pose.pose, position or self.position, self.yaw)
+        fill_pose(message.pose.pose, position or self.position, self.yaw if yaw is None else yaw)
+        message.pose.pose.orientation.x = math.tan(roll / 2)
         self._odometry.publish(message)
 
     def publish_scan(self, stamp, ranges=None):
         """By default open floor, with one flickering return far behind."""
         self._scan_count += 1
         message = LaserScan(angle_increment=math.tau / 360, range_min=0.12, range_max=3.5)
-        message.header.stamp = stamp
+        message.header.stamp, message.header.frame_id = stamp, "base_scan"
         behind = 3.0 + 0.01 * (self._scan_count % 7)
         message.ranges = ranges or [behind if beam == 180 else 0.0 for beam in range(360)]
         self._scans.publish(message)

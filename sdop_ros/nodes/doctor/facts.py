@@ -1,6 +1,7 @@
-"""What was seen of a live system."""
+"""What was seen of a live system, and the form of a judgement on it."""
 
 from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from sdop_ros.nodes.interface.json_messages import GraphMessage, Report
 from sdop_ros.scenario import RosSettings
@@ -11,15 +12,22 @@ AMCL_POSE = "geometry_msgs/msg/PoseWithCovarianceStamped"
 SCAN = "sensor_msgs/msg/LaserScan"
 
 
-def pose_topics(ros: RosSettings) -> dict[str, str]:
-    """The type of each topic that a pose source reads. The agent itself answers for `tf`."""
-    return {
-        "odom": {ros.pose_topic: ODOMETRY},
-        "odom_from_start": {ros.pose_topic: ODOMETRY},
-        "pose": {ros.pose_topic: POSE},
-        "amcl": {ros.pose_topic: AMCL_POSE, ros.odom_topic: ODOMETRY},
+class Finding(NamedTuple):
+    level: Literal["ok", "warning", "problem"]
+    subject: str
+    text: str
+
+
+def pose_topics(ros: RosSettings) -> dict[str, tuple[str, ...]]:
+    """The possible types of each topic that a pose source reads. The agent answers for `tf`."""
+    by_source: dict[str, dict[str, tuple[str, ...]]] = {
+        "odom": {ros.pose_topic: (ODOMETRY,)},
+        "odom_from_start": {ros.pose_topic: (ODOMETRY,)},
+        "pose": {ros.pose_topic: (POSE, AMCL_POSE)},
+        "amcl": {ros.pose_topic: (AMCL_POSE,), ros.odom_topic: (ODOMETRY,)},
         "tf": {},
-    }[ros.pose_source]
+    }
+    return by_source[ros.pose_source]
 
 
 @dataclass(frozen=True)
@@ -43,6 +51,10 @@ class Stream:
     arrivals: list[float] = field(default_factory=list)
     offsets: list[float] = field(default_factory=list)
     """Each message's stamp, less the listener's clock on its arrival."""
+    point: tuple[float, float, float] | None = None
+    """The latest position, on a topic of poses."""
+    topic: str = ""
+    """Its full name, which may be the plain one in place of the profile's."""
 
     def add(self, arrival: float, stamp: float, frame: str = "") -> None:
         self.arrivals.append(arrival)
@@ -70,6 +82,11 @@ class RobotFacts:
     report: Report | None = None
     agents: int = 0
     watchdogs: int = 0
+    tf_publishers: int = 0
+    """On `tf` in the robot's namespace."""
+    warnings: list[str] = field(default_factory=list)
+    values: dict[str, str] = field(default_factory=dict)
+    """From the agent's latest diagnostics, as are `warnings`."""
 
 
 @dataclass
@@ -77,3 +94,5 @@ class FleetFacts:
     robots: dict[str, RobotFacts]
     graph: GraphMessage | None = None
     graph_managers: int = 0
+    clocks: int = 0
+    tf_publishers: int = 0

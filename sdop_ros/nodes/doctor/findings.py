@@ -1,13 +1,14 @@
 """Judging a live system against its scenario."""
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Literal
 
-from sdop_ros.analysis.summary import format_point
-from sdop_ros.geometry import norm
-from sdop_ros.nodes.doctor import facts
-from sdop_ros.nodes.doctor.facts import FleetFacts, RobotFacts, Stream
+from sdop_ros.agent.guard import FRAME_MIXUP, HEADING_MIXUP
+from sdop_ros.nodes.clocks import TWO_CLOCKS
+from sdop_ros.nodes.doctor import facts, pose_findings
+from sdop_ros.nodes.doctor.facts import Finding, FleetFacts, RobotFacts, Stream
 from sdop_ros.nodes.interface import topics
+from sdop_ros.nodes.interface.diagnostic_words import NO_SCAN, NO_TRANSFORM, OTHER_SCENARIO
 from sdop_ros.scenario import AgentConfig, Scenario
 
 # diff_drive_controller drops a command whose stamp is this old.
@@ -17,19 +18,17 @@ _NOTABLE_OFFSET = 0.1  # s
 _NO_RIVALS = ("sdop_agent", "sdop_watchdog", "_NODE_NAME_UNKNOWN_")
 
 
-class Finding(NamedTuple):
-    level: Literal["ok", "warning", "problem"]
-    subject: str
-    text: str
-
-
 def examine(scenario: Scenario, seen: FleetFacts) -> dict[str, list[Finding]]:
     """Findings for the station, under a name that no robot can have, and for each robot."""
     findings = {"the station": [*_station(scenario, seen), *_shared_frame(scenario, seen)]}
     for robot in scenario.robots:
         config, own = robot.config, seen.robots[robot.name]
         findings[robot.name] = [
-            *_agent(config, own, scenario.digest),
+            *_agent(own, scenario.digest),
+            *_warnings(config, own),
+            *pose_findings.place(config, own),
+            *pose_findings.alignment(own),
+            *pose_findings.tf(config, own, seen.tf_publishers),
             *_poses(config, own),
             *_scan(config, own),
             *_command(config, own),
@@ -49,6 +48,8 @@ def _station(scenario: Scenario, seen: FleetFacts) -> Iterator[Finding]:
         yield Finding("warning", subject, "/sdop/estop is true")
     else:
         yield Finding("ok", subject, f"same scenario, {seen.graph.fleet.mode.value}")
+    if seen.clocks > 1:
+        yield Finding("warning", "clock", TWO_CLOCKS)
 
 
 def _shared_frame(scenario: Scenario, seen: FleetFacts) -> Iterator[Finding]:
@@ -66,7 +67,7 @@ def _shared_frame(scenario: Scenario, seen: FleetFacts) -> Iterator[Finding]:
         yield Finding("warning", "frames", text + "use ros.pose_source: odom_from_start.")
 
 
-def _agent(config: AgentConfig, own: RobotFacts, digest: str) -> Iterator[Finding]:
+def _agent(own: RobotFacts, digest: str) -> Iterator[Finding]:
     if own.report is None:
         yield Finding("problem", "agent", "not heard. Start robot.launch.py, and check discovery.")
         return
@@ -74,6 +75,8 @@ def _agent(config: AgentConfig, own: RobotFacts, digest: str) -> Iterator[Findin
         yield Finding("problem", "agent", f"{own.agents} are running. Keep one.")
     elif own.report.scenario != digest:
         yield Finding("problem", "agent", "runs a different scenario")
+    elif (own.report.fault or "").startswith(NO_TRANSFORM):
+        yield Finding("warning", "agent", NO_TRANSFORM)
     elif own.report.fault:
         yield Finding("problem", "agent", own.report.fault)
     else:
@@ -85,42 +88,48 @@ def _agent(config: AgentConfig, own: RobotFacts, digest: str) -> Iterator[Findin
     offset = own.reports.clock_offset
     level: Literal["ok", "warning"] = "ok" if abs(offset) < _NOTABLE_OFFSET else "warning"
     yield Finding(level, "clock", f"{offset:+.3f} s from this machine's")
-    if own.report.status is not None and not own.report.fleet.run:
-        position = own.report.status.pose.position
-        away = norm(position - config.start.position)
-        text = f"at {format_point(position)}, {away:.2f} m from `start`"
-        if away > config.safety.start_tolerance:
-            yield Finding("problem", "place", f"{text}: likely a frame mix-up")
-        else:
-            yield Finding("ok", "place", text)
+
+
+def _warnings(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
+    """The agent's own warnings, less those that have a finding of their own."""
+    report = own.report
+    alignment = report and report.status and report.status.alignment
+    no_scan = NO_SCAN.format(topics.of_robot(config.name, config.ros.scan_topic))
+    known = (FRAME_MIXUP, HEADING_MIXUP, TWO_CLOCKS, OTHER_SCENARIO, no_scan)
+    for warning in own.warnings:
+        if warning not in (*known, report and report.fault, alignment and alignment.problem):
+            yield Finding("warning", "agent", warning)
 
 
 def _poses(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
-    for topic, type_name in facts.pose_topics(config.ros).items():
-        # AMCL is silent while its robot stands still.
-        timeout = None if type_name == facts.AMCL_POSE else config.safety.pose_timeout
-        yield _stream(topics.of_robot(config.name, topic), own.poses[topic], type_name, timeout)
+    for topic, types in facts.pose_topics(config.ros).items():
+        stream = own.poses[topic]
+        # A localiser is silent while its robot stands still, and odometry fills the gaps.
+        is_localiser = any(publisher.type == facts.AMCL_POSE for publisher in stream.publishers)
+        timeout = None if is_localiser else config.safety.pose_timeout
+        yield _stream(topics.of_robot(config.name, topic), stream, types, timeout)
 
 
 def _scan(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
     topic = topics.of_robot(config.name, config.ros.scan_topic)
     if own.scan.arrivals or config.needs_scan:
-        yield _stream(topic, own.scan, facts.SCAN, config.safety.scan_timeout)
+        yield _stream(topic, own.scan, (facts.SCAN,), config.safety.scan_timeout)
     elif config.base.has_body:
         yield Finding("warning", topic, "no scan came, so it can avoid only the other robots")
 
 
-def _stream(topic: str, stream: Stream, type_name: str, timeout: float | None) -> Finding:
+def _stream(topic: str, stream: Stream, types: tuple[str, ...], timeout: float | None) -> Finding:
+    topic = stream.topic or topic
     if not stream.publishers:
         return Finding("problem", topic, "nothing publishes it. Check the robot's namespace.")
     publisher = stream.publishers[0]
     if len(stream.publishers) > 1:
         return Finding("problem", topic, f"has {len(stream.publishers)} publishers. Keep one.")
-    if publisher.type != type_name:
-        return Finding("problem", topic, f"is {publisher.type}, but must be {type_name}")
+    if publisher.type not in types:
+        return Finding("problem", topic, f"is {publisher.type}, but must be {' or '.join(types)}")
     if not stream.arrivals:
         return Finding("problem", topic, "has a publisher, but no message came")
-    text = f"{type_name}, {publisher.qos}, frame {stream.frame!r}"
+    text = f"{publisher.type}, {publisher.qos}, frame {stream.frame!r}"
     if timeout is None:
         return Finding("ok", topic, text)
     text += f", {stream.rate:.1f} Hz, stamps {stream.clock_offset:+.3f} s"
@@ -144,9 +153,12 @@ def _command(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
     else:
         yield Finding("ok", topic, f"{bases[0].type}, {bases[0].qos}")
     if rivals := sorted({p.node for p in own.command_publishers if p.node not in _NO_RIVALS}):
-        yield Finding("warning", topic, f"is also published by {', '.join(rivals)}")
+        text = f"is also published by {', '.join(rivals)}"
+        if not config.ros.share_cmd_vel:
+            text += ", which the agent's zeros will fight. See ros.share_cmd_vel."
+        yield Finding("warning", topic, text)
     odometry = [
-        own.poses[t] for t, kind in facts.pose_topics(config.ros).items() if kind == facts.ODOMETRY
+        own.poses[t] for t, kind in facts.pose_topics(config.ros).items() if facts.ODOMETRY in kind
     ]
     if stamped and own.reports.arrivals and odometry and odometry[0].arrivals:
         ahead = odometry[0].clock_offset - own.reports.clock_offset

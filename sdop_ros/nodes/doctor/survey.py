@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
@@ -19,9 +20,11 @@ from sdop_ros.nodes.doctor import facts
 from sdop_ros.nodes.doctor.facts import Endpoint, FleetFacts, RobotFacts, Stream
 from sdop_ros.nodes.interface import qos, topics
 from sdop_ros.nodes.interface.conversions import seconds
+from sdop_ros.nodes.interface.diagnostic_words import SEPARATOR
 from sdop_ros.nodes.interface.json_messages import GraphMessage, Report
+from sdop_ros.nodes.interface.subscriptions import EitherType
 from sdop_ros.nodes.process import make_executor
-from sdop_ros.scenario import Scenario
+from sdop_ros.scenario import AgentConfig, Scenario
 
 _TYPES = {
     facts.ODOMETRY: Odometry,
@@ -54,41 +57,68 @@ class _Listener(Node):
         self._scenario = scenario
         self._own_clock = OwnClock(self)
         self._facts = FleetFacts({name: RobotFacts() for name in scenario.names})
-        self._streams: list[tuple[str, Stream]] = []
+        self._streams: dict[str, Stream] = {}
         for robot in scenario.robots:
-            own, ros = self._facts.robots[robot.name], robot.config.ros
-            for topic, type_name in facts.pose_topics(ros).items():
-                own.poses[topic] = self._stream(topics.of_robot(robot.name, topic), type_name)
-            own.scan = self._stream(topics.of_robot(robot.name, ros.scan_topic), facts.SCAN)
+            ros = robot.config.ros
+            for topic, types in {**facts.pose_topics(ros), ros.scan_topic: (facts.SCAN,)}.items():
+                for name in ros.names_of(topic):
+                    self._listen(topics.of_robot(robot.name, name), types)
         self.create_subscription(String, topics.REPORTS, self._on_report, qos.best_effort(100))
         self.create_subscription(String, topics.GRAPH, self._on_graph, qos.LATCHED)
+        self.create_subscription(
+            DiagnosticArray, topics.DIAGNOSTICS, self._on_diagnostics, qos.best_effort(100)
+        )
 
     def with_endpoints(self) -> FleetFacts:
-        for topic, stream in self._streams:
+        for topic, stream in self._streams.items():
             stream.publishers = _endpoints(self.get_publishers_info_by_topic(topic))
         self._facts.graph_managers = self.count_publishers(topics.GRAPH)
+        self._facts.clocks = self.count_publishers(topics.CLOCK)
+        self._facts.tf_publishers = self.count_publishers(topics.TF)
         for robot in self._scenario.robots:
-            own = self._facts.robots[robot.name]
-            command = topics.of_robot(robot.name, robot.config.ros.cmd_vel_topic)
+            own, config, ros = self._facts.robots[robot.name], robot.config, robot.config.ros
+            own.poses = {topic: self._stream(config, topic) for topic in facts.pose_topics(ros)}
+            own.scan = self._stream(config, ros.scan_topic)
+            command = topics.of_robot(robot.name, ros.cmd_vel_topic)
             own.command_subscribers = _endpoints(self.get_subscriptions_info_by_topic(command))
             own.command_publishers = _endpoints(self.get_publishers_info_by_topic(command))
             heartbeat = topics.of_robot(robot.name, topics.HEARTBEAT)
             own.agents = self.count_publishers(heartbeat)
             own.watchdogs = self.count_subscribers(heartbeat)
+            own.tf_publishers = self.count_publishers(topics.of_robot(robot.name, topics.TF[1:]))
         return self._facts
 
-    def _stream(self, topic: str, type_name: str) -> Stream:
-        stream = Stream()
-        self._streams.append((topic, stream))
-        profile = qos.LATCHED if type_name == facts.AMCL_POSE else qos.best_effort()
-        self.create_subscription(
-            _TYPES[type_name], topic, partial(self._on_message, stream), profile
-        )
-        return stream
+    def _listen(self, topic: str, types: tuple[str, ...]) -> None:
+        if topic in self._streams:
+            return
+        self._streams[topic] = Stream(topic=topic)
+        callback = partial(self._on_message, self._streams[topic])
+        if len(types) > 1:
+            either = EitherType(self, topic, {_TYPES[name]: callback for name in types})
+            self.create_timer(EitherType.LOOK_EVERY, either.match_publisher)
+        else:
+            profile = qos.LATCHED if types == (facts.AMCL_POSE,) else qos.best_effort()
+            self.create_subscription(_TYPES[types[0]], topic, callback, profile)
+
+    def _stream(self, config: AgentConfig, topic: str) -> Stream:
+        """The one that the agent would choose."""
+        names = (topics.of_robot(config.name, name) for name in config.ros.names_of(topic))
+        streams = [self._streams[name] for name in names]
+        return next((stream for stream in streams[::-1] if stream.publishers), streams[0])
 
     def _on_message(self, stream: Stream, message: Any) -> None:
         if now := self._own_clock.ros_time():
             stream.add(now, seconds(message.header.stamp), message.header.frame_id)
+        if isinstance(message, PoseStamped):
+            point = message.pose.position
+            stream.point = point.x, point.y, point.z
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        for status in message.status:
+            own = self._facts.robots.get(status.hardware_id)
+            if own is not None and status.name.startswith("sdop_agent"):
+                own.warnings = status.message.split(SEPARATOR)[1:]
+                own.values = {pair.key: pair.value for pair in status.values}
 
     def _on_report(self, message: String) -> None:
         report = Report.from_json(message.data, self._scenario.dimension)

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Point, Point32, PolygonStamped, PoseStamped, Twist
+from geometry_msgs.msg import Point, Point32, PolygonStamped, PoseStamped, Transform, Twist
 from geometry_msgs.msg import Pose as PoseMessage
 from sensor_msgs.msg import LaserScan, PointCloud2, PointField
 from std_msgs.msg import Header
 
+from sdop_ros.alignment import PoseAccuracy
 from sdop_ros.geometry import Array, Pose, vector
+from sdop_ros.laser import Mount, Scan
 from sdop_ros.motion import Command
-from sdop_ros.sensing import Scan
 
 _FLOAT64 = np.dtype("<f8")
 
@@ -54,6 +55,25 @@ def from_pose(position: Any, q: Any, dimension: int) -> Pose:
     """A quaternion that is all zeros names no heading, and gives a pose that is not finite."""
     sin, cos = 2.0 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z
     return Pose(from_xyz(position, dimension), math.atan2(sin, cos) if sin or cos else math.nan)
+
+
+def tilt(q: Any) -> float:
+    """The angle between a frame's z axis and the vertical."""
+    return 2.0 * math.atan2(math.hypot(q.x, q.y), math.hypot(q.z, q.w))
+
+
+def to_mount(transform: Transform) -> Mount:
+    (x, y), yaw = from_pose(transform.translation, transform.rotation, 2)
+    return Mount(float(x), float(y), yaw, upside_down=tilt(transform.rotation) > math.pi / 2.0)
+
+
+def from_covariance(covariance: Array) -> PoseAccuracy | None:
+    """Along the position's least certain direction. None if the covariance was not filled in."""
+    xx, xy, yy, yaw = (float(covariance[index]) for index in (0, 1, 7, 35))
+    position = (xx + yy) / 2.0 + math.hypot((xx - yy) / 2.0, xy)
+    if not (0.0 < position < math.inf and 0.0 <= yaw < math.inf):
+        return None
+    return PoseAccuracy(math.sqrt(position), math.sqrt(yaw))
 
 
 def set_twist(target: Twist, command: Command) -> None:

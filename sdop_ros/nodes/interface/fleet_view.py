@@ -13,10 +13,18 @@ class FleetView:
     def __init__(self) -> None:
         self.message: GraphMessage | None = None
         self._heard_at = 0.0
+        self._estop = False
+
+    def hear_estop(self, pressed: bool) -> None:
+        """Take `/sdop/estop` itself, which counts without the graph manager too."""
+        self._estop = pressed
 
     def hear(self, now: float, message: GraphMessage) -> None:
         # A restarted manager may not have learnt all that this node remembers. It soon will.
         if not self.state(now).outranks(message.fleet):
+            if self.message and self.message.fleet.estop and not message.fleet.estop:
+                # This node may have missed the release itself.
+                self._estop = False
             self.message, self._heard_at = message, now
 
     def state(self, now: float) -> FleetState:
@@ -28,8 +36,14 @@ class FleetView:
     def links(self) -> Links:
         return self.message.links if self.message else {}
 
+    def is_idle(self, now: float) -> bool:
+        """Whether the fleet has no claim on its robots: it neither runs nor is in an emergency."""
+        return self.hold(now) not in (None, ESTOP)
+
     def hold(self, now: float) -> str | None:
         """Why the fleet is not running, if it is not."""
+        if self._estop:
+            return ESTOP
         if self.message is None:
             return "waiting for the graph manager"
         fleet = self.message.fleet

@@ -1,21 +1,30 @@
 """An agent's topics, whatever sets its pace."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from geometry_msgs.msg import PointStamped, PolygonStamped, PoseStamped
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.parameter import Parameter
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Bool, String
 
 from sdop_ros.agent import Agent, Broadcast
 from sdop_ros.diagnosis import Diagnosis
+from sdop_ros.errors import InputError
 from sdop_ros.geometry import Pose
 from sdop_ros.motion import Command
+from sdop_ros.nodes.clocks import TWO_CLOCKS
 from sdop_ros.nodes.interface import conversions, qos, topics
-from sdop_ros.nodes.interface.fleet_view import ESTOP, FleetView
+from sdop_ros.nodes.interface.diagnostic_words import OTHER_SCENARIO
+from sdop_ros.nodes.interface.fleet_view import FleetView
 from sdop_ros.nodes.interface.json_messages import GraphMessage, Report
-from sdop_ros.nodes.interface.subscriptions import SharedSubscriptions, subscribe_to_any_publisher
+from sdop_ros.nodes.interface.subscriptions import (
+    SharedSubscriptions,
+    subscribe_to_any_publisher,
+    subscribe_to_one_of,
+)
 from sdop_ros.nodes.robot.diagnostics import Diagnostics
 from sdop_ros.nodes.robot.peer_topics import PeerTopic
 from sdop_ros.nodes.robot.pose_sources import open_pose_source
@@ -26,7 +35,7 @@ from sdop_ros.scenario import AgentConfig
 AgentFactory: TypeAlias = Callable[[AgentConfig], Agent]
 
 NODE_NAME = "sdop_agent"
-_OTHER_SCENARIO = "the graph manager runs a different scenario"
+_MAX_SPEED = "max_speed"
 
 
 class AgentNode(RobotNode, ABC):
@@ -39,7 +48,6 @@ class AgentNode(RobotNode, ABC):
         config = self.config
         self.agent = make_agent(config)
         self.fleet = FleetView()
-        self.estop = False
         self.dropped = 0
         self._radio = Radio(self.agent)
         self._diagnostics = Diagnostics(self, robot)
@@ -55,10 +63,12 @@ class AgentNode(RobotNode, ABC):
         self._boundaries = self._advertise(PolygonStamped, topics.BOUNDARY)
         self._reports = self._advertise(String, topics.REPORTS)
 
-        self._pose_source = open_pose_source(self, config, self.on_pose)
-        self.create_subscription(LaserScan, config.ros.scan_topic, self.on_scan, qos.best_effort(2))
+        self.pose_source = open_pose_source(self, config, self.on_pose)
+        scan_topics = config.ros.names_of(config.ros.scan_topic)
+        subscribe_to_one_of(self, LaserScan, scan_topics, self.on_scan, qos.best_effort(2))
         shared.add(self, String, topics.GRAPH, qos.LATCHED, _read_graph, self._on_graph)
         subscribe_to_any_publisher(self, Bool, topics.ESTOP, self._on_estop)
+        self._declare_max_speed()
 
     @abstractmethod
     def on_pose(self, stamp: float, pose: Pose) -> None: ...
@@ -72,8 +82,13 @@ class AgentNode(RobotNode, ABC):
     def on_news(self) -> None:
         """Another agent's message or beacon has come."""
 
-    def fleet_hold(self, now: float) -> str | None:
-        return ESTOP if self.estop else self.fleet.hold(now)
+    def fault(self, now: float) -> str | None:
+        """Why the robot's own sensors forbid it to move, if they do."""
+        return self.pose_source.problem or self.agent.fault(now)
+
+    def diagnose_inputs(self) -> Diagnosis:
+        clocks = Diagnosis((TWO_CLOCKS,) if self.has_two_clocks() else ())
+        return clocks + self.pose_source.diagnose()
 
     def broadcast(self, broadcast: Broadcast, stamp: float) -> None:
         header = conversions.to_header(stamp, self.config.frame)
@@ -84,11 +99,11 @@ class AgentNode(RobotNode, ABC):
 
     def decide(self, now: float, *, sent_at: float | None = None) -> Command:
         """Run one period on the mail that has come, or on just that which was `sent_at` a stamp."""
-        frames = (self.config.frame, self._pose_source.frame, "")
+        frames = (self.config.frame, self.pose_source.frame, "")
         messages = self.messages.collect(frames, self.agent.accepts, sent_at)
         self._radio.pass_beacons(now, self.beacons.collect(frames, lambda _: True, sent_at))
         t = self.fleet.state(now).t
-        if (hold := self.fleet_hold(now)) is not None:
+        if (hold := self.fleet.hold(now)) is not None:
             self.agent.look(t)
             return self.agent.halt(hold)
         return self._radio.step(now, t, self.fleet.links.get(self.config.name, ()), messages)
@@ -107,7 +122,7 @@ class AgentNode(RobotNode, ABC):
             scenario=self.scenario.digest,
             stamp=stamp,
             fleet=self.fleet.state(now),
-            fault=self.agent.fault(now) or self.output.problem,
+            fault=self.fault(now) or self.output.problem,
             status=self.agent.status(),
         )
         self._reports.publish(String(data=report.to_json()))
@@ -116,11 +131,11 @@ class AgentNode(RobotNode, ABC):
         hold = self.agent.hold
         if not self._diagnostics.is_due(now, hold):
             return
-        status, graph, fault = self.agent.status(), self.fleet.message, self.agent.fault(now)
-        parts = (self, self.agent, self.messages, self.beacons, self._pose_source)
+        status, graph, fault = self.agent.status(), self.fleet.message, self.fault(now)
+        parts = (self, self.agent, self.messages, self.beacons, self.pose_source)
         warnings = (
             fault if fault and not fault.startswith("waiting") else None,
-            _OTHER_SCENARIO if graph and graph.scenario != self.scenario.digest else None,
+            OTHER_SCENARIO if graph and graph.scenario != self.scenario.digest else None,
         )
         values = {
             "t": f"{self.fleet.state(now).t:.2f}",
@@ -128,6 +143,7 @@ class AgentNode(RobotNode, ABC):
             "dropped messages": str(sum(part.dropped for part in parts)),
         }
         diagnosis = Diagnosis(tuple(filter(None, warnings)), values) + self.agent.diagnose()
+        diagnosis += self.diagnose_inputs()
         self._diagnostics.publish(now, hold, self.agent.activity(), diagnosis)
         if status is not None and (outline := self.agent.sensor.outline()) is not None:
             header = conversions.to_header(stamp, self.config.frame)
@@ -143,15 +159,32 @@ class AgentNode(RobotNode, ABC):
     def _on_graph(self, message: GraphMessage | None) -> None:
         if message is None:
             self.dropped += 1
-            return
-        before = self.fleet.message
-        self.on_graph(message)
-        if self.fleet.message is message and before and before.fleet.estop > message.fleet.estop:
-            # This robot may have missed the release itself.
-            self.estop = False
+        else:
+            self.on_graph(message)
 
     def _on_estop(self, message: Bool) -> None:
-        self.estop = message.data
+        self.fleet.hear_estop(message.data)
+
+    def _declare_max_speed(self) -> None:
+        text = "Lowers the top speed, in metres per second. It can be set while the robot runs."
+        descriptor = ParameterDescriptor(description=text, dynamic_typing=True)
+        first = self.declare_parameter(_MAX_SPEED, float(self.config.base.max_speed), descriptor)
+        if first.value != self.config.base.max_speed:
+            result = self._on_parameters([first])
+            if not result.successful:
+                raise InputError(f"the parameter {result.reason}")
+        self.add_on_set_parameters_callback(self._on_parameters)
+
+    def _on_parameters(self, parameters: Sequence[Parameter]) -> SetParametersResult:
+        base = self.config.base
+        # At any less the base would not move, and the robot would stop for that.
+        least = max(base.min_speed, base.command_step)
+        for speed in (each.value for each in parameters if each.name == _MAX_SPEED):
+            if type(speed) not in (int, float) or not speed > least:
+                reason = f"{_MAX_SPEED} must be a number above {least:g}, not {speed!r}"
+                return SetParametersResult(successful=False, reason=reason)
+            self.agent.limit_speed(float(speed))
+        return SetParametersResult(successful=True)
 
 
 def _read_graph(message: String) -> GraphMessage | None:

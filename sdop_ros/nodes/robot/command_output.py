@@ -15,6 +15,7 @@ from sdop_ros.scenario import AgentConfig
 _LOOK_EVERY = 1.0  # s
 _GUESS_AFTER = 3.0  # s
 _LAST_ZEROS = 3
+_ZEROS_BEFORE_YIELDING = 10
 
 
 class CommandOutput:
@@ -30,6 +31,7 @@ class CommandOutput:
         self._message = TwistStamped()
         self._message.header.frame_id = config.ros.base_frame
         self._looked_at, self._guess_at = 0.0, time.monotonic() + _GUESS_AFTER
+        self._idle_zeros = 0
         self.problem: str | None = None
         """Why no base would hear a command, if none would."""
         if stamped is not None:
@@ -51,19 +53,37 @@ class CommandOutput:
             self._advertise(stamped)
 
     def send(self, command: Command, stamp: Time | None = None) -> None:
+        self._idle_zeros = 0
+        self._publish(command, stamp)
+
+    def send_idle(self) -> None:
+        """Send zero, but on a shared topic only until the base has surely heard it."""
+        if not self._has_yielded:
+            self._publish(Command.zero(self._config.dimension))
+            self._idle_zeros += self.problem is None
+
+    def reclaim(self) -> None:
+        """Another node has been driving, so the next stop needs its zeros again."""
+        self._idle_zeros = 0
+
+    def send_last_zero(self) -> None:
+        """More than once, because a best-effort base asks for nothing again."""
+        if self._publisher is not None and not self._has_yielded:
+            for _ in range(_LAST_ZEROS):
+                self.send(Command.zero(self._config.dimension))
+            self._publisher.wait_for_all_acked(qos.LAST_WORD_PATIENCE)
+
+    @property
+    def _has_yielded(self) -> bool:
+        return self._config.ros.share_cmd_vel and self._idle_zeros >= _ZEROS_BEFORE_YIELDING
+
+    def _publish(self, command: Command, stamp: Time | None = None) -> None:
         if self._publisher is None:
             return
         set_twist(self._message.twist, command)
         if self._stamped:
             self._message.header.stamp = stamp or self._node.get_clock().now().to_msg()
         self._publisher.publish(self._message if self._stamped else self._message.twist)
-
-    def send_last_zero(self) -> None:
-        """More than once, because a best-effort base asks for nothing again."""
-        if self._publisher is not None:
-            for _ in range(_LAST_ZEROS):
-                self.send(Command.zero(self._config.dimension))
-            self._publisher.wait_for_all_acked(qos.LAST_WORD_PATIENCE)
 
     def _advertise(self, stamped: bool) -> None:
         if self._publisher is not None:

@@ -7,6 +7,7 @@ from rclpy.node import Node
 
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.nodes.interface import qos, topics
+from sdop_ros.nodes.interface.diagnostic_words import SEPARATOR
 
 _PERIOD = 0.5  # s
 # Warnings that pass this soon, such as an object not yet seen, are kept out of the log.
@@ -42,7 +43,7 @@ class Diagnostics:
             level=level,
             name=f"{self._node.get_name()}: {self._robot}",
             hardware_id=self._robot,
-            message="; ".join([f"stopped: {hold}" if hold else activity, *warnings]),
+            message=SEPARATOR.join([f"stopped: {hold}" if hold else activity, *warnings]),
             values=[KeyValue(key=key, value=value) for key, value in diagnosis.values.items()],
         )
         message = DiagnosticArray(status=[status])

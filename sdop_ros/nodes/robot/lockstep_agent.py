@@ -36,6 +36,7 @@ class LockstepAgent(AgentNode):
         tick = self._ticks.at(stamp)
         if tick > self._tick:
             self._tick, self._stamp, self._spoken, self._answered = tick, stamp, None, False
+            # Without the source's accuracy, as in `sdop simulate`, whose run this must repeat.
             self.agent.see_pose(self._ticks.time(tick), pose)
         elif tick == self._tick and self._spoken is not None:
             self.broadcast(self._spoken, stamp)

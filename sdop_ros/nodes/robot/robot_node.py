@@ -35,7 +35,10 @@ class RobotNode(FleetNode):
         super().__init__(name, namespace=robot, **options)
         self.setting("robot", robot, ROBOT_HELP)
         config = self.scenario.robot(robot).config
-        if self.setting("simulated", False, "Use a simulator's topics in place of the robot's."):
+        self.simulated = self.setting(
+            "simulated", False, "Use a simulator's topics in place of the robot's."
+        )
+        if self.simulated:
             config = replace(config, ros=topics.in_simulation(config.ros))
         self.config = config
         self.own_clock = OwnClock(self)

@@ -4,18 +4,22 @@ import math
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Empty
 
+from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Pose
 from sdop_ros.motion import Command
 from sdop_ros.nodes.clocks import StampAge
-from sdop_ros.nodes.interface import conversions, qos, topics
+from sdop_ros.nodes.interface import qos, topics
 from sdop_ros.nodes.interface.json_messages import GraphMessage
+from sdop_ros.nodes.interface.start_readings import StartReadings
 from sdop_ros.nodes.robot.agent_node import AgentNode
+from sdop_ros.nodes.robot.pose_sources import OdometryFromStart
+from sdop_ros.nodes.robot.pose_sources.start_reading import StartReading
+from sdop_ros.nodes.robot.scan_input import ScanInput
 from sdop_ros.sim import Ticks
 
 GUARD_RATE = 20.0
@@ -23,8 +27,8 @@ GUARD_RATE = 20.0
 REPORT_RATE = 10.0
 
 _HOLD_AFTER_EXCEPTION = 1.0  # s
-# The most that a healthy sensor's stamps lag behind. A scan's can be a whole sweep old.
-_POSE_LAG, _SCAN_LAG = 0.25, 0.5  # s
+# The most that a healthy pose source's stamps lag behind.
+_POSE_LAG = 0.25  # s
 
 
 class TimedAgent(AgentNode):
@@ -33,8 +37,12 @@ class TimedAgent(AgentNode):
         self._ticks = Ticks(self.config.protocol.rate, at_least=GUARD_RATE)
         self._tick = -1
         self._command = Command.zero(self.config.dimension)
-        self._pose_age, self._scan_age = StampAge(_POSE_LAG), StampAge(_SCAN_LAG)
-        self._last_scan = math.nan, math.nan
+        self._pose_age = StampAge(_POSE_LAG)
+        self._scans = ScanInput(self)
+        if isinstance(self.pose_source, OdometryFromStart) and not self.simulated:
+            self.pose_source.start_reading = StartReading(
+                self.config, self.fleet, StartReadings(self, self.scenario), self.own_clock.now
+            )
         self._exception, self._exception_time = "", -math.inf
         heartbeat = self.own_topic(topics.HEARTBEAT)
         self._heartbeats = self.create_publisher(Empty, heartbeat, qos.NEWEST)
@@ -43,21 +51,20 @@ class TimedAgent(AgentNode):
     def on_pose(self, stamp: float, pose: Pose) -> None:
         with self._stopping_on_exception():
             now = self.own_clock.now()
-            self.agent.see_pose(now - self._pose_age(stamp, self.own_clock.ros_time(), now), pose)
+            age = self._pose_age(stamp, self.own_clock.ros_time(), now)
+            self.agent.see_pose(now - age, pose, self.pose_source.accuracy)
 
     def on_scan(self, message: LaserScan) -> None:
         with self._stopping_on_exception():
-            now, stamp = self.own_clock.now(), conversions.seconds(message.header.stamp)
-            # A repeated stamp must give exactly the same time, which marks a frozen scanner.
-            if not stamp or stamp != self._last_scan[0]:
-                self._last_scan = stamp, now - self._scan_age(stamp, self.own_clock.ros_time(), now)
-            scan = conversions.from_laser_scan(message, self._last_scan[1])
-            if self.config.ros.scan_runs_backward:
-                scan = replace(scan, time_increment=-abs(scan.time_increment))
+            now = self.own_clock.now()
+            scan = self._scans.read(message, now, self.own_clock.ros_time())
             self.agent.see_scan(now, scan)
 
     def on_graph(self, message: GraphMessage) -> None:
         self.fleet.hear(self.own_clock.now(), message)
+
+    def diagnose_inputs(self) -> Diagnosis:
+        return super().diagnose_inputs() + self._scans.diagnose()
 
     def _on_tick(self) -> None:
         now, stamp = self.own_clock.now(), self.own_clock.ros_time()
@@ -70,7 +77,10 @@ class TimedAgent(AgentNode):
                 self._command = self.decide(now)
         if (hold := self._hold(now)) is not None:
             self._command = self.agent.halt(hold)
-        self.output.send(self._command)
+        if self.fleet.is_idle(now):
+            self.output.send_idle()
+        else:
+            self.output.send(self._command)
         self._heartbeats.publish(Empty())
         with self._stopping_on_exception():
             self.diagnose(now, stamp)
@@ -82,7 +92,7 @@ class TimedAgent(AgentNode):
     def _hold(self, now: float) -> str | None:
         if now - self._exception_time < _HOLD_AFTER_EXCEPTION:
             return self._exception
-        return self.fleet_hold(now) or self.agent.fault(now) or self.output.problem
+        return self.fleet.hold(now) or self.fault(now) or self.output.problem
 
     @contextmanager
     def _stopping_on_exception(self) -> Iterator[None]:

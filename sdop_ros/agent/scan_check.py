@@ -1,0 +1,146 @@
+"""Noticing, from the scans, that a robot does not move as its pose says."""
+
+import math
+from collections import deque
+from functools import cached_property
+
+import numpy as np
+
+from sdop_ros.agent.command_log import CommandLog
+from sdop_ros.geometry import Array, Pose, norm, vector, wrap_angle
+from sdop_ros.laser import Mount, Scan
+
+_SECTORS, _SAMPLES = 36, 9
+_SECTOR = math.tau / _SECTORS
+_BEARINGS = (np.arange(_SECTORS * _SAMPLES) + 0.5) * (_SECTOR / _SAMPLES)
+_MIDDLES = (np.arange(_SECTORS) + 0.5) * _SECTOR
+_RAYS = np.exp(1j * _MIDDLES)
+_NEXT, _PREVIOUS = np.roll(np.arange(_SECTORS), -1), np.roll(np.arange(_SECTORS), 1)
+_LEAST_RETURNS = 7  # of a sector's samples
+
+_BASELINE = 0.12  # m
+_LEAST_TIME = 0.5  # s
+_MOST_TURN = 0.15  # rad
+_MOST_BEND = 0.6  # rad, between neighbouring sectors of one surface
+_PERSON = 0.6  # m
+_STILL_SHARE = 0.3  # of the travel
+# Of the range: the noise in the difference between two medians from an LDS-01.
+_NOISE_SHARE = 0.02
+# Inverse variances. A moving robot's mean share is then 5 standard deviations from "still".
+_MOST_WEIGHT, _LEAST_WEIGHT = 16.0, 50.0
+# Of `range_max`. Further off, a scanner drops its longer readings, and a surface seems to stay.
+_UNBIASED_REACH = 0.88
+_POSE_FOLLOWS = 0.75  # of the travel
+_KEPT_SCANS = 100
+
+_TURN_TO_COMPARE = 0.5  # rad
+_TURNS_TO_JUDGE = 2
+_CLEARLY_BETTER = 3.0
+
+
+class _View:
+    """A scan, and the robot's pose and commanded travel when it came."""
+
+    def __init__(self, scan: Scan, mount: Mount, pose: Pose, travel: tuple[float, ...]) -> None:
+        self.scan, self.mount, self.pose, self.travel = scan, mount, pose, travel
+
+    @cached_property
+    def ranges(self) -> Array:
+        """The median in each sector around the base, or NaN where too few beams returned."""
+        scan, mount = self.scan, self.mount
+        spin = -1.0 if mount.upside_down else 1.0
+        angles = spin * (_BEARINGS - mount.yaw) - scan.angle_min
+        turn = math.copysign(math.tau, scan.angle_increment)
+        beams = np.minimum(angles % turn / scan.angle_increment + 0.5, len(scan.ranges))
+        ranges = np.append(scan.ranges, np.nan)[beams.astype(np.intp)].reshape(_SECTORS, _SAMPLES)
+        valid = (ranges > max(scan.range_min, 0.0)) & (ranges < scan.range_max)
+        counts = valid.sum(axis=1)
+        medians = np.sort(np.where(valid, ranges, np.inf))[np.arange(_SECTORS), counts // 2]
+        usable = (counts >= _LEAST_RETURNS) & (medians < _UNBIASED_REACH * scan.range_max)
+        return np.where(usable, medians, np.nan)
+
+
+class ScanCheck:
+    """`fleet_width` is the sum of the other robots' diameters."""
+
+    def __init__(self, commands: CommandLog, fleet_width: float) -> None:
+        self.stood_still = False
+        """Whether the surroundings stayed where they were during the latest commanded travel."""
+        self._commands = commands
+        # Robots and people may keep pace with this one, so only a wider surface is evidence.
+        self._least_width = fleet_width + _PERSON
+        self._views: deque[_View] = deque(maxlen=_KEPT_SCANS)
+        self._turned_from: _View | None = None
+        self._mirrored_turns = 0
+
+    @property
+    def mirrored(self) -> bool:
+        """Whether the scans turn the wrong way when the robot turns."""
+        return self._mirrored_turns >= _TURNS_TO_JUDGE
+
+    def slips(self, scan: Scan, mount: Mount, pose: Pose) -> bool:
+        """Take a scan. Return whether the pose travelled as commanded, and the robot did not."""
+        view, views = _View(scan, mount, pose, self._commands.travel), self._views
+        self._check_turn(view)
+        if views and views[-1].travel == view.travel:
+            views.clear()
+        views.append(view)
+        while len(views) > 2 and _is_baseline(views[1], view):
+            views.popleft()
+        before = views[0]
+        if not _is_baseline(before, view):
+            return False
+        travel = vector(view.travel) - before.travel
+        turned = abs(wrap_angle(pose.yaw - before.pose.yaw))
+        self.stood_still = turned < _MOST_TURN and self._is_unchanged(
+            before.ranges, view.ranges, complex(*travel), turned
+        )
+        moved = norm(pose.position - before.pose.position)
+        return self.stood_still and moved > _POSE_FOLLOWS * norm(travel)
+
+    def _is_unchanged(self, before: Array, after: Array, travel: complex, turned: float) -> bool:
+        """Only a surface that faces along the travel counts: a corridor always looks the same."""
+        points = before * _RAYS
+        ahead, behind = points[_NEXT] - points, points - points[_PREVIOUS]
+        normals = np.exp(1j * (np.angle(ahead + behind) + math.pi / 2.0))
+        facing = _RAYS * normals.conj()
+        approach = (travel * normals.conj()).real
+        sure = np.abs(approach) - turned * before * np.abs(facing.imag)
+        straight = np.abs(np.angle(ahead * behind.conj())) < _MOST_BEND
+        telling = straight & (sure > abs(travel) / 2.0) & ~np.isnan(after)
+        ranges, after, facing = before[telling], after[telling], facing.real[telling]
+        # The share of the travel that each sector shows. The limits tame something that moves.
+        shares = np.clip((ranges - after) * facing / approach[telling], -0.5, 1.5)
+        weights = np.minimum((sure[telling] / (_NOISE_SHARE * ranges * facing)) ** 2, _MOST_WEIGHT)
+        return bool(
+            weights.sum() >= _LEAST_WEIGHT
+            and weights @ shares < _STILL_SHARE * weights.sum()
+            and _SECTOR * ranges[shares < 0.5].sum() > self._least_width
+        )
+
+    def _check_turn(self, view: _View) -> None:
+        before = self._turned_from or view
+        turned = wrap_angle(view.pose.yaw - before.pose.yaw)
+        moved = norm(view.pose.position - before.pose.position) > _BASELINE
+        if abs(turned) < _TURN_TO_COMPARE and not moved:
+            self._turned_from = before
+            return
+        self._turned_from = view
+        if not moved:
+            upright, mirrored = (_misfit(before.ranges, view.ranges, t) for t in (turned, -turned))
+            if mirrored * _CLEARLY_BETTER < upright:
+                self._mirrored_turns += 1
+            elif upright * _CLEARLY_BETTER < mirrored:
+                self._mirrored_turns = 0
+
+
+def _is_baseline(before: _View, after: _View) -> bool:
+    far = math.dist(before.travel, after.travel) >= _BASELINE
+    return far and after.scan.time - before.scan.time >= _LEAST_TIME
+
+
+def _misfit(before: Array, after: Array, turn: float) -> float:
+    """The mean change in range that a turn leaves unexplained, or NaN if too little is in view."""
+    changes = np.abs(after - np.interp(_MIDDLES + turn, _MIDDLES, before, period=math.tau))
+    changes = changes[~np.isnan(changes)]
+    return float(changes.mean()) if len(changes) >= _SECTORS // 3 else math.nan

@@ -1,0 +1,94 @@
+"""`/sdop/start_readings`: what each robot's odometry read at its `start`.
+
+The graph manager and the agents each keep the whole table and repeat it, so that it outlasts the
+restart of any of them.
+"""
+
+import json
+import math
+from typing import Any, NamedTuple
+
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import String
+
+from sdop_ros.geometry import Pose, norm, vector
+from sdop_ros.nodes.interface import qos
+from sdop_ros.scenario import Scenario
+
+TOPIC = "/sdop/start_readings"
+_FORMAT = 1
+
+
+class Entry(NamedTuple):
+    run: str
+    robot: str
+    reading: Pose
+    has_left: bool = False
+    """Whether the robot has driven away from its start."""
+    version: int = 0
+
+
+def is_needed(scenario: Scenario) -> bool:
+    return any(robot.config.ros.pose_source == "odom_from_start" for robot in scenario.robots)
+
+
+class StartReadings:
+    def __init__(self, node: Node, scenario: Scenario) -> None:
+        self.heard = False
+        """Whether any table has come, so that a missing entry means something."""
+        self._scenario = scenario
+        self._entries: dict[tuple[str, str], Entry] = {}
+        self._has_news = True
+        self._publisher = node.create_publisher(String, TOPIC, qos.LATCHED)
+        depth = len(scenario.robots) + 1
+        one_from_each = QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        node.create_subscription(String, TOPIC, self._on_table, one_from_each)
+
+    def get(self, run: str, robot: str) -> Entry | None:
+        return self._entries.get((run, robot))
+
+    def note(self, entry: Entry) -> Entry:
+        """Replace a robot's entry. Only its own agent does this."""
+        known = self.get(entry.run, entry.robot)
+        entry = entry._replace(version=known.version + 1 if known else 0)
+        self._keep(entry)
+        self.share_news()
+        return entry
+
+    def share_news(self) -> None:
+        if self._has_news:
+            self._has_news = False
+            rows = [
+                {**e._asdict(), "reading": [*e.reading.position.tolist(), e.reading.yaw]}
+                for e in self._entries.values()
+            ]
+            self._publisher.publish(String(data=json.dumps({"format": _FORMAT, "entries": rows})))
+
+    def _keep(self, entry: Entry) -> None:
+        known = self.get(entry.run, entry.robot)
+        if known is None or entry.version > known.version:
+            self._entries[entry.run, entry.robot] = entry
+            self._has_news = True
+
+    def _on_table(self, message: String) -> None:
+        try:
+            table = json.loads(message.data)
+            if table["format"] != _FORMAT:
+                return
+            entries = [self._read(row) for row in table["entries"]]
+        except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
+            return
+        self.heard = True
+        for entry in entries:
+            self._keep(entry)
+
+    def _read(self, row: dict[str, Any]) -> Entry:
+        *position, yaw = map(float, row["reading"])
+        reading = Pose(vector(position), yaw)
+        finite = math.isfinite(norm(reading.position) + yaw)
+        if not finite or len(position) != self._scenario.dimension:
+            raise ValueError("not a pose")
+        return Entry(
+            str(row["run"]), str(row["robot"]), reading, bool(row["has_left"]), int(row["version"])
+        )
