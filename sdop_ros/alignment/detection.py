@@ -2,10 +2,13 @@
 
 import cmath
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from sdop_ros.alignment.transform import to_array
+from sdop_ros.geometry import norm
 from sdop_ros.geometry.vectors import Indices
 from sdop_ros.laser import Sweep
 from sdop_ros.laser.range_model import median
@@ -66,17 +69,22 @@ class Detector:
             )
         ]
 
-    def sees_past(self, point: complex, origin: complex) -> bool:
-        """Whether the beams around `point` all go well beyond it."""
-        distance, bearing = cmath.polar(point - origin)
-        model = self._sweep.range_model
-        if not 2.0 * model.blind_range < distance < model.reach or len(self._bearings) < 3:
+    def sees_past(self, point: complex, radius: float, strangers: Sequence[Detection]) -> bool:
+        """Whether all beams toward this circle go well beyond it, or end on one of `strangers`."""
+        sweep, model = self._sweep, self._sweep.range_model
+        sight = to_array(point) - sweep.origins[0]
+        distance = norm(sight)
+        if not radius + model.blind_range < distance < model.reach:
             return False
-        after = int(np.searchsorted(self._bearings, bearing)) % len(self._bearings)
-        if (self._bearings[after] - self._bearings[after - 1]) % math.tau > 1.5 * self.step:
+        half = math.asin(radius / distance)
+        toward = sweep.directions @ sight > distance * math.cos(half)
+        if np.count_nonzero(toward) < 2.0 * half / self.step - 2.0:
             return False
-        beyond = distance * (1.0 + _SIGMAS * model.noise_share) + _STEP_IN_DEPTH
-        return not (self._ranges[after] < beyond or self._ranges[after - 1] < beyond)
+        for stranger in strangers:
+            if abs(stranger.center - point) < radius:
+                toward[stranger.beams] = False
+        beyond = distance + radius + _STEP_IN_DEPTH + 2.0 * model.noise_at(distance)
+        return not (sweep.ranges[toward] < beyond).any()
 
     def _circle(self, rows: Indices, span: float) -> Detection:
         sweep, beams = self._sweep, self._order[rows]

@@ -83,10 +83,14 @@ class CorrectionFilter:
 
     def start_over(self, rank: int, by: PoseAccuracy) -> None:
         """Go back to a robot's pose source, which no wrong sighting has led astray."""
-        fix = self.states[rank].fix
+        fix, before = self.states[rank].fix, self.position(rank)
+        undone = fix.after(self.corrections[rank].inverse())
         if rank == self.rank:
-            self.anchor = fix.after(self.corrections[rank].inverse()).after(self.anchor)
+            self.anchor = undone.after(self.anchor)
         self.corrections[rank], self._odometry_errors[rank] = fix, [0.0, 0.0, 0.0]
+        # The correction may have been mostly right.
+        shift, turn = abs(self.position(rank) - before) / 2.0, undone.yaw / 2.0
+        by = PoseAccuracy(math.hypot(by.position, shift), math.hypot(by.yaw, turn))
         self.widen(rank, by, odometry_share=1.0, with_anchor=True)
 
     def predict(self, states: dict[int, RobotState]) -> None:

@@ -14,10 +14,14 @@ Pair: TypeAlias = frozenset[int]
 
 _MISSES_TO_WIDEN = 3
 _WIDENING = PoseAccuracy(0.03, 0.03)
-_MISSES_TO_START_OVER = 10
-_STARTING_OVER = PoseAccuracy(0.35, 0.25)
+# A robot that is less well known than this is most likely just hidden somewhere else.
+_WELL_KNOWN = 0.12  # m
+_UNSURE_MISSES_PER_WIDENING = 5
 # A robot that is too low for every scanner is always missed. Doubting it further gains nothing.
-_WIDEST = 0.35  # m
+_WIDEST = 0.5  # m
+# One wrong sighting that goes on would undo each small widening, so misses outweigh sightings.
+_BLAME_PER_SIGHTING, _BLAME_TO_START_OVER = -0.4, 10.0
+_STARTING_OVER = PoseAccuracy(0.2, 0.2)
 _MISSES_TO_WARN = 40
 
 
@@ -26,7 +30,7 @@ class Recovery:
         self._filter = estimates
         self._misses: Counter[Pair] = Counter()
         """In a row, by either robot of the pair."""
-        self._met: set[Pair] = set()
+        self._blame: dict[int, float] = {}
 
     def is_missing(self, one: int, other: int) -> bool:
         return self._misses[frozenset((one, other))] >= _MISSES_TO_WIDEN
@@ -35,31 +39,37 @@ class Recovery:
         return self._misses[frozenset((one, other))] >= _MISSES_TO_WARN
 
     def found(self, one: int, other: int) -> None:
-        self._met.add(pair := frozenset((one, other)))
-        self._misses.pop(pair, None)
+        self._misses.pop(frozenset((one, other)), None)
+        for rank in self._blame.keys() & (one, other):
+            self._blame[rank] = max(self._blame[rank] + _BLAME_PER_SIGHTING, 0.0)
 
     def forget(self, rank: int) -> None:
         self._misses = Counter({pair: n for pair, n in self._misses.items() if rank not in pair})
-        self._met = {pair for pair in self._met if rank not in pair}
+        self._blame.pop(rank, None)
 
     def missed(self, one: int, other: int) -> bool:
         """Count a miss, and return whether the filter was made less sure."""
         pair = frozenset((one, other))
         self._misses[pair] += 1
-        if not self.is_missing(one, other) or self._filter.uncertainties(one, [other])[0] > _WIDEST:
+        if not self.is_missing(one, other):
             return False
-        overdue = self._misses[pair] % _MISSES_TO_START_OVER == 0
-        # Before a first sighting, the other robot is most likely just hidden somewhere else.
-        if pair not in self._met and not overdue:
-            return False
-        if pair not in self._met or not overdue:
-            for rank in pair:
-                self._filter.widen(rank, _WIDENING, odometry_share=0.1)
+        uncertainty = self._filter.uncertainties(one, [other])[0]
+        if uncertainty > _WELL_KNOWN:
+            if uncertainty > _WIDEST or self._misses[pair] % _UNSURE_MISSES_PER_WIDENING:
+                return False
+        elif self._is_to_blame(pair):
             return True
-        # Small steps are undone while a wrong sighting goes on. The one that most miss is wrong.
-        blame = {rank: sum(n for p, n in self._misses.items() if rank in p) for rank in pair}
         for rank in pair:
-            if blame[rank] == max(blame.values()):
-                self._filter.start_over(rank, _STARTING_OVER)
-                self._met = {met for met in self._met if rank not in met}
+            self._filter.widen(rank, _WIDENING, odometry_share=0.1)
         return True
+
+    def _is_to_blame(self, pair: Pair) -> bool:
+        """Blame both robots. Start afresh with the one that has had enough blame, if either has."""
+        for rank in pair:
+            self._blame[rank] = self._blame.get(rank, 0.0) + 1.0
+        culprits = [rank for rank in pair if self._blame[rank] >= _BLAME_TO_START_OVER]
+        for rank in culprits:
+            self._filter.start_over(rank, _STARTING_OVER)
+        if culprits:
+            self._blame.clear()
+        return bool(culprits)

@@ -76,6 +76,8 @@ class SightingSearch:
         ]
         matches = associate([[c for c, _ in found.values()] for found in options], covariance)
 
+        claims = Counter(index for found in options for index in found)
+        strangers = [detection for i, detection in enumerate(detections) if not claims[i]]
         sightings, missed, identified, uncertain = [], [], [], []
         for rank, found, match in zip(ranks, options, matches, strict=True):
             if any(sighting.tentative for _, sighting in found.values()):
@@ -83,11 +85,10 @@ class SightingSearch:
             elif match.detection is not None and match.certain:
                 sightings.append(found[match.detection][1])
                 identified.append(match.detection)
-            elif not found and self._is_empty(expected[rank], origin):
+            elif not found and self._is_empty(rank, expected[rank], strangers):
                 missed.append(rank)
 
         suspects: dict[int, float] = {}
-        claims = Counter(index for found in options for index in found)
         for rank, found, match in uncertain:
             free = [index for index in found if index not in identified]
             free = sorted(free, key=lambda i: abs(detections[i].center - expected[rank]))
@@ -178,13 +179,14 @@ class SightingSearch:
         along = sweep.range_model.noise_at(distance) / math.sqrt(beams)
         return math.hypot(along, either_way), math.hypot(bearing * distance, either_way)
 
-    def _is_empty(self, expected: complex, origin: complex) -> bool:
+    def _is_empty(self, rank: int, expected: complex, strangers: Sequence[Detection]) -> bool:
         """Whether a turret there would have been wider than a beam, and was not hit."""
-        turning = _TIMING_ERROR * self._sweep.turn_rate
-        wide_enough = (self._detector.step + turning) * abs(
-            expected - origin
-        ) < _TURRET_RADIUS * 1.5
-        return wide_enough and self._detector.sees_past(expected, origin)
+        distance = abs(expected - self._local.position)
+        if not 0.0 < self._detector.step * distance < 1.5 * _TURRET_RADIUS:
+            return False
+        swing = 2.0 * _TIMING_ERROR * self._sweep.turn_rate * distance
+        radius = abs(self._others[rank].state.turret_offset) + 2.0 * _TURRET_RADIUS + swing
+        return self._detector.sees_past(expected, radius, strangers)
 
 
 def _covariance(sighting: Sighting, direction: complex) -> Array:

@@ -51,6 +51,7 @@ class BodyDriver(Driver):
         self._arrival_check = Arrival(self._control.precision)
         self._goal: Array | None = None
         self._halted = True
+        self._has_scanned = False
         self._landmarks: Array = np.empty((0, setup.dimension))
         self._landmarks_at = -math.inf
         self._listen_until: float | None = None
@@ -68,10 +69,7 @@ class BodyDriver(Driver):
         obstacles = partial(self._around_the_goal, now, self._goal, driving)
         slot = self._group.slot(now, own._replace(goal=self._goal), driving, obstacles)
         destination = self._navigator.destination(now, own.position, slot, driving)
-        there = self._arrival_check.holds(
-            now, norm(destination - own.position), self._position_filter.noise
-        )
-        if there:
+        if self._has_arrived(now, own.position, destination, driving):
             self._navigator.progress_checker.reset()
             waypoint = None
         else:
@@ -98,7 +96,7 @@ class BodyDriver(Driver):
         range_model: RangeModel = RangeModel(),
         suspects: Sequence[Ball] = (),
     ) -> None:
-        self._local.suspects = suspects
+        self._local.suspects, self._has_scanned = suspects, True
         self._local.see(now, CleanScan(origin, points, misses, range_model), too_close=too_close)
         if self._goal is not None and now - self._landmarks_at >= _LANDMARKS_EVERY:
             within = self._parking_reach + _LANDMARKS_BEYOND
@@ -126,6 +124,15 @@ class BodyDriver(Driver):
             "no beacon from": " ".join(self._others.missing(self._now)),
         }
         return Diagnosis(tuple(filter(None, warnings)), values)
+
+    def _has_arrived(
+        self, now: float, position: Array, destination: Array, driving: Mapping[int, Beacon]
+    ) -> bool:
+        distance, mean_miss = norm(destination - position), None
+        if self._has_scanned or self._group.wanted_margin:
+            standing = self._arrival_check.standing
+            mean_miss = self._group.mean_miss(position, driving) if standing else 0.0
+        return self._arrival_check.holds(now, distance, self._position_filter.noise, mean_miss)
 
     def _own_beacon(self, now: float, pose: Pose) -> Beacon:
         velocity = rotate(self._control.command.linear, pose.yaw)

@@ -19,6 +19,7 @@ from sdop_ros.motion.planning.occupancy_grid import Obstacles
 
 _LEAVING = 1.5  # times the distance between goals at which a robot joins
 _REVIEW_EVERY = 1.0  # s
+_AT_SLOT = 0.04  # m
 _MARGIN_SLACK = 0.02  # m
 
 
@@ -28,6 +29,7 @@ class ParkingGroup:
         self.displaced = False
         self.plan = self._no_plan = Plan((), np.empty((0, setup.dimension)))
         """What this robot tells its group, if it leads one."""
+        self._followed = self._no_plan
         self.wanted_margin = 0.0
         """How much further apart than usual the slots should be."""
         self._margin = self._last_wanted_margin = 0.0
@@ -55,9 +57,18 @@ class ParkingGroup:
         else:
             self.leader = self._rank
             plan = self.plan = self._lead(now, self._members(own, driving), obstacles)
-        self.displaced = plan.displaced
+        self.displaced, self._followed = plan.displaced, plan
         slot: Array = plan.slots[plan.ranks.index(self._rank)]
         return slot
+
+    def mean_miss(self, own: Array, driving: Mapping[int, Beacon]) -> float:
+        """From the mean of the robots that are about at their slots to that of their slots."""
+        plan = self._followed
+        rows = [row for row, rank in enumerate(plan.ranks) if rank == self._rank or rank in driving]
+        ranks = (plan.ranks[row] for row in rows)
+        misses = plan.slots[rows] - [own if r == self._rank else driving[r].position for r in ranks]
+        misses = misses[np.einsum("ij,ij->i", misses, misses) < _AT_SLOT**2]
+        return norm(misses.sum(axis=0)) / max(len(misses), 1)
 
     def width(self, count: int) -> float:
         """About how wide so many robots park. Goals further apart need no common plan."""
