@@ -24,6 +24,7 @@ _JUMPS_AVERAGED = 20
 _LAGS_TRIED = 7  # commands
 _LAG_LEARNING = 0.05
 _JITTER_SAMPLES = 60
+_JITTER_DECAY = 0.995
 _LEAST_SAMPLES = 2
 # The lower quartile of the size of a normal variable, in standard deviations.
 _LOWER_QUARTILE = 0.3186
@@ -40,11 +41,19 @@ class Jitter:
     def is_known(self) -> bool:
         return len(self._sizes) >= _LEAST_SAMPLES
 
+    @property
+    def bound(self) -> float:
+        """What noise does not reach, allowing for how roughly a few samples tell its size."""
+        return self.deviation * (_JUMP_SIGMAS + _JITTER_SAMPLES / len(self._sizes))
+
     def add(self, value: float) -> None:
         self._sizes.append(abs(value))
         # Among the first few, the smallest could be small by chance.
         index = max(len(self._sizes) // 4, min(len(self._sizes) - 1, _LEAST_SAMPLES))
-        self.deviation = sorted(self._sizes)[index] / _LOWER_QUARTILE
+        latest = sorted(self._sizes)[index] / _LOWER_QUARTILE
+        # A quartile wanders, and noise must not pass for a jump while it is low.
+        settled = len(self._sizes) > _JITTER_SAMPLES // 2
+        self.deviation = max(latest, self.deviation * _JITTER_DECAY * settled)
 
 
 class TurnPredictor:
@@ -134,7 +143,7 @@ class LocalFrame:
         if not self._sideways.is_known:
             return False
         base = self._base
-        slack = _LEAST_JUMP + _JUMP_SIGMAS * self._sideways.deviation
+        slack = _LEAST_JUMP + self._sideways.bound
         # Stamps are uneven, so a step may be anything from none to twice the usual.
         change = min(base.max_accel * elapsed, 2.0 * base.max_speed) + abs(self.velocity)
         along = slack + (change * elapsed if elapsed else 0.0)
