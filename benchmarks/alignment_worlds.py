@@ -32,6 +32,8 @@ POSE_ERRORS = {
     "guessed": _odometry(0.15, 10.0, 3.0),
 }
 TURRETS = {"turret_radius": 0.035, "scan_takes_time": True}
+# Odometry is about this far off at the end of these drives, which are up to 6 m long.
+STATED_ACCURACY = {"odometry": 0.15, "localiser": 0.05}
 
 _WALL_DISTANCE = 1.0  # m beyond the outermost start or object
 _LEG_RADIUS = 0.02  # m
@@ -121,3 +123,23 @@ class WorldWithPasserBy(World):
         apart = 0.09 * rotate(ahead, math.pi / 2.0) + stride
         legs = (Ball(self._position + side * apart, 0.055) for side in (-1.0, 1.0))
         self.solids = (*self._fixed, *legs)
+
+
+def by_the_papers_protocol(seed: int, errors: str) -> dict[str, Any]:
+    """Three or four robots with disjoint regions, which need undirected links and much time."""
+    return {
+        **lab(seed, errors, count=3 + seed % 2),
+        "duration": 300,
+        "protocol": {"type": "projection", "stepsize": {"type": "harmonic", "a": 5, "b": 5}},
+        "graph": {"type": "random", "window": 2, "loss": 0.3},
+    }
+
+
+def without_scanners(seed: int, errors: str) -> dict[str, Any]:
+    """Robots that know their regions, on an empty floor, and state how accurate their poses are."""
+    data = lab(seed, errors)
+    data["obstacles"] = []
+    data["defaults"]["ros"] = {"pose_accuracy": STATED_ACCURACY[errors]}
+    for robot in data["robots"]:
+        del robot["sensing"]
+    return data

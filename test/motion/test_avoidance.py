@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sdop_ros.agent import motion_monitor
 from sdop_ros.geometry import Ball, Pose
 from sdop_ros.motion import Place, body_driver
 from sdop_ros.network import Channel
@@ -120,11 +121,11 @@ def test_a_caged_robot_says_so_holds_nobody_up_and_comes_when_let_out():
     assert np.linalg.norm(drive.positions.mean(axis=0)) < 0.01
 
 
-def test_a_robot_whose_wheels_do_not_grip_says_that_it_is_blocked():
+def test_a_robot_whose_wheels_do_not_grip_stops_and_says_so():
     drive = Drive(fleet([[1, 0]], rate=10))
     drive.world.advance = lambda: None
-    assert drive.run(5.0).places == [Place.AWAY]
-    assert drive.run(20.0).places == [Place.BLOCKED]
+    assert drive.run(5.0).agents["r0"].hold == motion_monitor.POSE_STILL
+    assert drive.moved_at < 3.0
 
 
 def test_a_passer_by_does_not_stir_parked_robots():
