@@ -7,6 +7,7 @@ can make one leg look wrong, but not five in a row.
 import math
 from collections import deque
 from enum import Enum, auto
+from statistics import median
 from typing import NamedTuple
 
 from sdop_ros.agent.command_log import CommandLog, Velocity
@@ -109,6 +110,6 @@ class PoseCheck:
 def _mismatch(legs: deque[_FailedLeg], needed: int) -> Mismatch | None:
     if len(legs) < needed or sum(leg.turned for leg in legs) > _MOST_TURN:
         return None
-    if min(leg.moved for leg in legs) > 2.0 * _LEAST_SHARE:
+    if median(leg.moved for leg in legs) > 2.0 * _LEAST_SHARE:
         return Mismatch.ELSEWHERE
     return Mismatch.STILL_AT_SMALL_COMMANDS if legs[-1].small else Mismatch.STILL

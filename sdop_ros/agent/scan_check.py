@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from sdop_ros.agent.command_log import CommandLog
-from sdop_ros.geometry import Array, Pose, norm, vector, wrap_angle
+from sdop_ros.geometry import Array, Pose, norm, rotate, vector, wrap_angle
 from sdop_ros.laser import Mount, Scan
 
 _SECTORS, _SAMPLES = 36, 9
@@ -26,6 +26,8 @@ _PERSON = 0.6  # m
 _STILL_SHARE = 0.3  # of the travel
 # Of the range: the noise in the difference between two medians from an LDS-01.
 _NOISE_SHARE = 0.02
+_NOISE_FLOOR_RANGE = 0.5  # m
+_ALIKE = 0.75  # of the sectors
 # Inverse variances. A moving robot's mean share is then 5 standard deviations from "still".
 _MOST_WEIGHT, _LEAST_WEIGHT = 16.0, 50.0
 # Of `range_max`. Further off, a scanner drops its longer readings, and a surface seems to stay.
@@ -91,32 +93,40 @@ class ScanCheck:
         if not _is_baseline(before, view):
             return False
         travel = vector(view.travel) - before.travel
-        turned = abs(wrap_angle(pose.yaw - before.pose.yaw))
-        self.stood_still = turned < _MOST_TURN and self._is_unchanged(
-            before.ranges, view.ranges, complex(*travel), turned
+        turns = [wrap_angle(each.pose.yaw - pose.yaw) for each in views]
+        self.stood_still = (
+            max(turns) - min(turns) < _MOST_TURN
+            and _look_alike(before.ranges, view.ranges)
+            and self._show_no_travel(before.ranges, view.ranges, complex(*travel))
         )
-        moved = norm(pose.position - before.pose.position)
-        return self.stood_still and moved > _POSE_FOLLOWS * norm(travel)
+        moved = rotate(pose.position - before.pose.position, -pose.yaw)
+        return self.stood_still and bool(moved @ travel > _POSE_FOLLOWS * (travel @ travel))
 
-    def _is_unchanged(self, before: Array, after: Array, travel: complex, turned: float) -> bool:
-        """Only a surface that faces along the travel counts: a corridor always looks the same."""
+    def _show_no_travel(self, before: Array, after: Array, travel: complex) -> bool:
+        """Fit the share of the travel that the scans show, by weighted least squares.
+
+        Only a surface that faces along the travel counts: a corridor always looks the same.
+        """
         points = before * _RAYS
         ahead, behind = points[_NEXT] - points, points - points[_PREVIOUS]
         normals = np.exp(1j * (np.angle(ahead + behind) + math.pi / 2.0))
-        facing = _RAYS * normals.conj()
         approach = (travel * normals.conj()).real
-        sure = np.abs(approach) - turned * before * np.abs(facing.imag)
         straight = np.abs(np.angle(ahead * behind.conj())) < _MOST_BEND
-        telling = straight & (sure > abs(travel) / 2.0) & ~np.isnan(after)
-        ranges, after, facing = before[telling], after[telling], facing.real[telling]
-        # The share of the travel that each sector shows. The limits tame something that moves.
-        shares = np.clip((ranges - after) * facing / approach[telling], -0.5, 1.5)
-        weights = np.minimum((sure[telling] / (_NOISE_SHARE * ranges * facing)) ** 2, _MOST_WEIGHT)
-        return bool(
-            weights.sum() >= _LEAST_WEIGHT
-            and weights @ shares < _STILL_SHARE * weights.sum()
-            and _SECTOR * ranges[shares < 0.5].sum() > self._least_width
-        )
+        telling = straight & (np.abs(approach) > abs(travel) / 2.0) & ~np.isnan(after)
+        ranges, approach = before[telling], approach[telling]
+        facing = (_RAYS * normals.conj())[telling]
+        # The limits tame something that moves.
+        shares = np.clip((ranges - after[telling]) * facing.real / approach, -1.0, 2.0)
+        if _SECTOR * ranges[shares < 0.5].sum() <= self._least_width:
+            return False
+        weights = np.minimum((approach / (_NOISE_SHARE * ranges * facing.real)) ** 2, _MOST_WEIGHT)
+        # A turn changes the range to a slanted surface too, so what a turn could explain is
+        # left out. The pose's own turn will not do: the scan's stamp may be wrong.
+        by_turn = ranges * facing.imag / approach
+        overlap = (weights @ by_turn) / (weights @ by_turn**2 + _MOST_TURN**-2)
+        weights = weights * (1.0 - overlap * by_turn)
+        total = weights.sum()
+        return bool(total >= _LEAST_WEIGHT and weights @ shares < _STILL_SHARE * total)
 
     def _check_turn(self, view: _View) -> None:
         before = self._turned_from or view
@@ -137,6 +147,12 @@ class ScanCheck:
 def _is_baseline(before: _View, after: _View) -> bool:
     far = math.dist(before.travel, after.travel) >= _BASELINE
     return far and after.scan.time - before.scan.time >= _LEAST_TIME
+
+
+def _look_alike(before: Array, after: Array) -> bool:
+    """Whether most sectors are the same, but for noise. Someone may be walking through the rest."""
+    excess = np.abs(after - before) - 2.0 * _NOISE_SHARE * np.maximum(before, _NOISE_FLOOR_RANGE)
+    return bool((excess < 0.0).sum() > _ALIKE * (~np.isnan(excess)).sum())
 
 
 def _misfit(before: Array, after: Array, turn: float) -> float:
