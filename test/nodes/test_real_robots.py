@@ -78,6 +78,7 @@ def test_odometry_that_does_not_read_zero_at_the_start_and_every_restart(lab):
     assert_it_drives_and_knows_where()
 
 
+@pytest.mark.long
 def test_a_first_heading_far_from_yaw_holds_the_robot(lab):
     from support.plant import Rig
 
