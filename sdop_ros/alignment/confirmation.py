@@ -24,6 +24,7 @@ _RANGE_SLACK = 0.04  # m
 _NEAR = 1.3  # m
 # How many scans it takes to believe in a target that stands, from near by and from afar.
 _SCANS_NEAR, _SCANS_FAR = 5, 12
+_SCANS_UNANSWERED = 8
 
 
 class Evidence(Enum):
@@ -90,8 +91,9 @@ class Confirmation:
             if abs(track.range_gaps) / track.replies > slack:
                 return Evidence.NONE
         # A target that cannot scan this robot gives no reply, and must be believed without.
-        mutual = track.replies >= max(2, track.scans / 3)
-        if not (mutual or near or not self._filter.states[last.target].scans):
+        mutual = track.replies >= max(3, track.scans / 3)
+        blind_target = not self._filter.states[last.target].scans
+        if not mutual and not ((near or blind_target) and track.scans >= _SCANS_UNANSWERED):
             return Evidence.NONE
         if abs(last.claimed_at - first.claimed_at) > _STANDING:
             as_robot, as_fixture = self._misfits(first, last)

@@ -15,7 +15,7 @@ from sdop_ros.motion import Base
 
 # Random wheel slip, as standard deviations after one metre or one radian.
 _SLIP, _YAW_SLIP = 0.008, 0.008
-_LEAST_JUMP = 0.0015  # m
+_LEAST_JUMP, _LEAST_YAW_JUMP = 0.0015, 0.008  # m, rad
 # A pose's origin may be this far from the axle, and so move sideways in a turn.
 _OFF_AXLE = 0.03  # m
 _JUMP_SIGMAS = 5.0
@@ -71,6 +71,12 @@ class TurnPredictor:
         pairs = zip(self._variances, (*self._commands, self.rate), strict=True)
         self._variances = [v + _LAG_LEARNING * ((rate - guess) ** 2 - v) for v, guess in pairs]
         self.rate = rate
+
+    def is_surprised(self, turn: float, elapsed: float) -> bool:
+        """Whether neither the last rate nor any recent command comes near this turn."""
+        rates = (*self._commands, self.rate)
+        slack = _LEAST_YAW_JUMP + _JUMP_SIGMAS * math.sqrt(min(self._variances)) * elapsed
+        return not min(rates) * elapsed - slack <= turn <= max(rates) * elapsed + slack
 
     def predict(self) -> tuple[float, float]:
         """The rate and its variance."""
@@ -150,6 +156,8 @@ class LocalFrame:
         across = along
         if base.type == "diff_drive":
             across = slack + (_OFF_AXLE + abs(step.real) / 2.0) * abs(turn)
+        if self.jumps > 1 and self.turning.is_surprised(turn, elapsed):
+            return True
         surprises = (step - v * elapsed for v in (self.velocity, self._source_velocity))
         return all(abs(s.real) > along or abs(s.imag) > across for s in surprises)
 

@@ -16,9 +16,10 @@ _MISSES_TO_WIDEN = 3
 _WIDENING = PoseAccuracy(0.03, 0.03)
 # A robot that is less well known than this is most likely just hidden somewhere else.
 _WELL_KNOWN = 0.12  # m
-_UNSURE_MISSES_PER_WIDENING = 5
+_UNSURE_MISSES_PER_WIDENING = 4
+_UNSURE_WIDENING = PoseAccuracy(0.08, 0.1)
 # A robot that is too low for every scanner is always missed. Doubting it further gains nothing.
-_WIDEST = 0.5  # m
+_MISSES_TO_GIVE_UP = 50
 # One wrong sighting that goes on would undo each small widening, so misses outweigh sightings.
 _BLAME_PER_SIGHTING, _BLAME_TO_START_OVER = -0.4, 10.0
 _STARTING_OVER = PoseAccuracy(0.2, 0.2)
@@ -30,7 +31,10 @@ class Recovery:
         self._filter = estimates
         self._misses: Counter[Pair] = Counter()
         """In a row, by either robot of the pair."""
+        self._contradicted: set[Pair] = set()
+        """The pairs that were well known at one of those misses."""
         self._blame: dict[int, float] = {}
+        """Of each robot that has been found since it last started over."""
 
     def is_missing(self, one: int, other: int) -> bool:
         return self._misses[frozenset((one, other))] >= _MISSES_TO_WIDEN
@@ -39,37 +43,44 @@ class Recovery:
         return self._misses[frozenset((one, other))] >= _MISSES_TO_WARN
 
     def found(self, one: int, other: int) -> None:
-        self._misses.pop(frozenset((one, other)), None)
-        for rank in self._blame.keys() & (one, other):
-            self._blame[rank] = max(self._blame[rank] + _BLAME_PER_SIGHTING, 0.0)
+        self._misses.pop(pair := frozenset((one, other)), None)
+        self._contradicted.discard(pair)
+        for rank in pair:
+            self._blame[rank] = max(self._blame.get(rank, 0.0) + _BLAME_PER_SIGHTING, 0.0)
 
     def forget(self, rank: int) -> None:
         self._misses = Counter({pair: n for pair, n in self._misses.items() if rank not in pair})
+        self._contradicted = {pair for pair in self._contradicted if rank not in pair}
         self._blame.pop(rank, None)
 
     def missed(self, one: int, other: int) -> bool:
         """Count a miss, and return whether the filter was made less sure."""
         pair = frozenset((one, other))
         self._misses[pair] += 1
-        if not self.is_missing(one, other):
+        if not _MISSES_TO_WIDEN <= self._misses[pair] <= _MISSES_TO_GIVE_UP:
             return False
-        uncertainty = self._filter.uncertainties(one, [other])[0]
-        if uncertainty > _WELL_KNOWN:
-            if uncertainty > _WIDEST or self._misses[pair] % _UNSURE_MISSES_PER_WIDENING:
-                return False
-        elif self._is_to_blame(pair):
-            return True
+        if self._filter.uncertainties(one, [other])[0] < _WELL_KNOWN:
+            self._contradicted.add(pair)
+        if pair not in self._contradicted:
+            return self._search_further(pair)
         for rank in pair:
             self._filter.widen(rank, _WIDENING, odometry_share=0.1)
+            if rank in self._blame:
+                self._blame[rank] += 1.0
+        if culprits := [r for r in pair if self._blame.get(r, 0.0) >= _BLAME_TO_START_OVER]:
+            self._start_over(culprits)
         return True
 
-    def _is_to_blame(self, pair: Pair) -> bool:
-        """Blame both robots. Start afresh with the one that has had enough blame, if either has."""
-        for rank in pair:
-            self._blame[rank] = self._blame.get(rank, 0.0) + 1.0
-        culprits = [rank for rank in pair if self._blame[rank] >= _BLAME_TO_START_OVER]
+    def _search_further(self, pair: Pair) -> bool:
+        """Its start may be further off than was assumed. Spare a robot that others have found."""
+        if self._misses[pair] % _UNSURE_MISSES_PER_WIDENING:
+            return False
+        for rank in pair - self._blame.keys() or pair:
+            self._filter.widen(rank, _UNSURE_WIDENING, odometry_share=0.3, with_anchor=True)
+        return True
+
+    def _start_over(self, culprits: list[int]) -> None:
         for rank in culprits:
             self._filter.start_over(rank, _STARTING_OVER)
-        if culprits:
-            self._blame.clear()
-        return bool(culprits)
+        self._blame = {rank: 0.0 for rank in self._blame if rank not in culprits}
+        self._contradicted = {pair for pair in self._contradicted if pair.isdisjoint(culprits)}

@@ -1,5 +1,7 @@
 """Points on everything that a robot's scans have shown, other than the robots that it hears."""
 
+from collections import deque
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
@@ -10,6 +12,7 @@ from sdop_ros.laser.cleaning import CleanScan
 _CELL = 0.04  # m
 _MEMORY = 120.0  # s
 _SAME_PLACE = 0.05  # m
+_LONE_SCANS = 3
 # Landmarks decide where the fleet parks, so only what was seen from near by will do.
 _LANDMARK_RANGE = 1.2  # m
 _LANDMARK_CELL = 0.08  # m
@@ -23,14 +26,18 @@ class ObstacleMap:
         self.points: Array = np.empty((0, dimension))
         self._ranges: Array = np.empty(0)
         self._times: Array = np.empty(0)
-        self._lone = self.points
+        self._lone_scans = deque([self.points], maxlen=_LONE_SCANS)
 
     def add(self, now: float, scan: CleanScan, robots: Array, radii: Array) -> None:
         """Take a scan, in which the discs (`robots`, `radii`) are no obstacles."""
         real = ~scan.lone
         lone = scan.points[scan.lone]
-        real[scan.lone] = (cdist(lone, self._lone) < _SAME_PLACE).any(axis=1)
-        self._lone = lone
+        # A thin leg is lone in every scan, and must not come and go with the noise.
+        same_place = np.maximum(_SAME_PLACE, scan.scatter(scan.ranges[scan.lone]) / 2.0)
+        real[scan.lone] = (cdist(lone, np.concatenate(self._lone_scans)) < same_place[:, None]).any(
+            axis=1
+        )
+        self._lone_scans.append(lone)
         real &= (cdist(scan.points, robots) - radii > scan.scatter(scan.ranges)[:, None]).all(
             axis=1
         )
