@@ -30,7 +30,7 @@ def configure(parser: ArgumentParser) -> None:
         help="what draws the scans (default %(default)s)",
     )
     parser.add_argument(
-        "--odometry", choices=odometry.CHOICES, default=odometry.AUTO, help=odometry.HELP
+        "--odometry", choices=odometry.CHOICES, default=odometry.TRUTH, help=odometry.HELP
     )
 
 
