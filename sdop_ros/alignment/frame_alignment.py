@@ -120,7 +120,9 @@ class FrameAlignment(Frames):
         on_robots = np.zeros(len(sweep.ranges), dtype=bool)
         for detection in found.identified:
             on_robots[detection.beams] = True
-        suspects = [Ball(to_array(seen.center), radius) for seen, radius in found.suspects]
+        suspects = [
+            Ball(to_array(seen.center), max(radius, seen.radius)) for seen, radius in found.suspects
+        ]
         return Claims(sweep.without(on_robots), suspects)
 
     def send(self, now: float, beacon: Array) -> Array:

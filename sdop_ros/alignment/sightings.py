@@ -204,7 +204,8 @@ def _believed(evidence: Mapping[int, Evidence], match: Match, claims: Counter[in
     `claims` counts the robots that each detection could be.
     """
     if (
-        match.certain
+        match.detection is not None
+        and match.certain
         and match.detection in evidence
         and evidence[match.detection] is not Evidence.NONE
     ):

@@ -95,9 +95,14 @@ class OccupancyGrid:
         lengths: Array = dijkstra(self._steps, indices=starts, min_only=True)
         return lengths
 
-    def route(self, start: int, end: int, last_route: Array | None = None) -> Array:
-        """The centres of the cells on a short and comfortable way between two connected cells."""
-        costs = 1.0 + (1.0 - self.spare / _COMFORT) ** 2
+    def route(
+        self, start: int, end: int, last_route: Array | None = None, caution: float = 1.0
+    ) -> Array:
+        """The centres of the cells on a short and comfortable way between two connected cells.
+
+        With more `caution`, a narrow way counts as longer.
+        """
+        costs = 1.0 + caution * (1.0 - self.spare / _COMFORT) ** 2
         if last_route is not None:
             costs[self.cell_at(last_route)] *= _HABIT
         steps = self._steps.copy()

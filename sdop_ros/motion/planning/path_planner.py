@@ -9,11 +9,14 @@ from sdop_ros.geometry import Array, norm
 from sdop_ros.motion.avoidance.local_steering import MARGIN
 from sdop_ros.motion.driver import Place
 from sdop_ros.motion.planning.occupancy_grid import DRIVE_WEIGHT, Obstacles, OccupancyGrid
-from sdop_ros.motion.planning.path_following import distance_to_segment
+from sdop_ros.motion.planning.path_following import distance_to_segment, length, progress
 
 _REPLAN_EVERY = 1.0  # s
 _TARGET_MOVED = 0.25  # m
 _BORDER = 0.8  # m, beyond the inflation radius
+# Noise opens and shuts a narrow gap. A robot whose way keeps growing longer tries a wider one.
+_SETBACK = 0.6  # m
+_CAUTION_PER_SETBACK, _MOST_SETBACKS = 4.0, 3
 _WORTH_MOVING = 0.1  # m
 # A robot that must stop further than this from its target is shut out, not just displaced.
 _NEAR_ENOUGH = 1.5  # m, beyond the inflation radius
@@ -31,6 +34,7 @@ class PathPlanner:
         self._dead_end: Array | None = None
         self._target: Array | None = None
         self._due = -math.inf
+        self._setbacks = 0
 
     def destination(
         self, now: float, position: Array, target: Array, obstacles: Callable[[], Obstacles]
@@ -46,10 +50,12 @@ class PathPlanner:
         last_route, last_dead_end = self.route, self._dead_end
         self.route, self._dead_end, self.outcome = None, None, Place.PARKED
         if self._is_clear(position, target, obstacles):
+            self._setbacks = 0
             return
         ends = np.array([position, target])
         # Most ways are found on a small, fine grid. To rule one out takes the whole map.
-        for places in (ends, np.concatenate([ends, obstacles.points, obstacles.robots])):
+        everything = np.concatenate([ends, obstacles.points, obstacles.robots])
+        for places in (everything,) if self._setbacks > 1 else (ends, everything):
             grid = OccupancyGrid(obstacles, self._inflation, places, self._inflation + _BORDER)
             start, end = grid.nearest_free(ends)
             if grid.components[start] == grid.components[end]:
@@ -69,7 +75,11 @@ class PathPlanner:
                 if as_near and here[grid.nearest_free(last_dead_end[None])[0]]:
                     self._dead_end = last_dead_end
             end = grid.nearest_free(self._dead_end[None])[0]
-        self.route = grid.route(start, end, last_route)
+        caution = _CAUTION_PER_SETBACK ** min(max(self._setbacks - 1, 0), _MOST_SETBACKS)
+        self.route = grid.route(start, end, last_route, caution)
+        if last_route is not None:
+            left = length(last_route[progress(last_route, position) :])
+            self._setbacks += length(self.route) > left + _SETBACK
 
     def _has_room(self, place: Array, obstacles: Obstacles) -> bool:
         return bool(obstacles.distance(place[None], self._inflation)[0] >= self._inflation - MARGIN)
