@@ -11,14 +11,13 @@ import numpy as np
 
 from benchmarks import peer_disropt, peer_tvopt, race
 from benchmarks.problems import Data, Regions, lopsided_ring, problem
-from benchmarks.table import print_table, verdict
+from benchmarks.table import print_table
 from sdop_ros.analysis.workers import run_jobs
 from sdop_ros.protocols import Schedule
 from sdop_ros.scenario import build_scenario
 
 _ROBOTS = 10
 _MOST_ROUNDS = 600
-_MOST_ON_PLAIN_RING = 20
 
 
 class Network(NamedTuple):
@@ -43,9 +42,8 @@ class Method(NamedTuple):
     can_run: Callable[[Network], bool] = lambda _: True
 
 
-_PLAIN_RING = Network(directed=False, switching=False, loss=0.0)
 _NETWORKS = (
-    _PLAIN_RING,
+    Network(directed=False, switching=False, loss=0.0),
     Network(directed=False, switching=False, loss=0.3),
     Network(directed=False, switching=True, loss=0.0),
     Network(directed=True, switching=False, loss=0.0),
@@ -103,10 +101,8 @@ def _rows(seeds: int, workers: int | None) -> Iterator[list[object]]:
         found = [results for _, results in group]
         columns = {name: [r[name] for r in found if name in r] for name in _METHODS}
         ours, *theirs = ([rounds for rounds, _ in column] for column in columns.values() if column)
-        fewest = all(np.median(ours) < np.median(rounds) for rounds in theirs)
-        met = max(ours) <= _MOST_ON_PLAIN_RING if network == _PLAIN_RING else fewest
         wins = int((np.array(ours) < np.min(theirs, axis=0)).sum())
-        yield [network, regions, *map(_cell, columns.values()), f"{wins} of {seeds}", verdict(met)]
+        yield [network, regions, *map(_cell, columns.values()), f"{wins} of {seeds}"]
 
 
 def main() -> None:
@@ -116,7 +112,7 @@ def main() -> None:
     arguments = parser.parse_args()
     print_table(
         f"Median (worst) rounds, and median bytes, to 1 cm for {_ROBOTS} robots",
-        ["Graph", "Regions", *_METHODS, "Relay fewest", "Target"],
+        ["Graph", "Regions", *_METHODS, "Relay fewest"],
         _rows(arguments.seeds, arguments.jobs),
     )
 

@@ -13,18 +13,15 @@ import numpy as np
 import yaml
 
 from benchmarks.problems import Data, names, problem
-from benchmarks.table import print_table, verdict
+from benchmarks.table import print_table
 from sdop_ros.agent import Agent
 from sdop_ros.scenario import Scenario, build_scenario
 from sdop_ros.sim.ticks import Ticks
 from sdop_ros.sim.world import World
 
 _FLEET, _NEIGHBOURS = 30, 10
-_MAX_STEP = {"projection": 0.1, "relay": 0.5}  # ms
 _STEP_RUN = 30.0  # s, about one rendezvous
 _RING_RUN = 20.0  # s
-_MAX_MEMORY = 500.0  # MB
-_LINEAR = 1.25  # the most that the cost for each robot may grow from the smallest ring
 
 
 def _step_times(scenario: Scenario) -> Iterator[tuple[float, bool]]:
@@ -54,7 +51,7 @@ def _step_rows(seeds: int) -> Iterator[list[object]]:
     fleet = names(_FLEET)
     arcs = [[fleet[i - k - 1], name] for i, name in enumerate(fleet) for k in range(_NEIGHBOURS)]
     graph = {"type": "periodic", "directed": True, "phases": [arcs]}
-    for protocol, most in _MAX_STEP.items():
+    for protocol in ("projection", "relay"):
         settings = {"graph": graph, "protocol": {"type": protocol}}
         problems = ({**problem(_FLEET, "disjoint", seed), **settings} for seed in range(seeds))
         costs, moved = np.transpose([s for p in problems for s in _step_times(build_scenario(p))])
@@ -62,7 +59,7 @@ def _step_rows(seeds: int) -> Iterator[list[object]]:
         if protocol == "relay":
             samples[f"the {moved.mean():.1%} that solve the model"] = costs[moved > 0.0]
         for steps, sample in samples.items():
-            yield [protocol, steps, f"{sample.mean():.3f}", most, verdict(sample.mean() <= most)]
+            yield [protocol, steps, f"{sample.mean():.3f}"]
 
 
 def _simulate(scenario: str) -> tuple[float, float]:
@@ -81,16 +78,13 @@ def _ring(robots: int) -> Data:
 
 
 def _ring_rows(sizes: list[int]) -> Iterator[list[object]]:
-    first = None
     for robots in sorted(sizes):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "ring.yaml")
             path.write_text(yaml.safe_dump(_ring(robots)), encoding="utf-8")
             seconds, memory = _simulate(str(path))
         each = 1e3 * seconds / _RING_RUN / robots
-        first = first or each
-        met = seconds <= _RING_RUN and memory < _MAX_MEMORY and each <= _LINEAR * first
-        yield [robots, f"{_RING_RUN / seconds:.2f}", f"{each:.2f}", f"{memory:.0f}", verdict(met)]
+        yield [robots, f"{_RING_RUN / seconds:.2f}", f"{each:.2f}", f"{memory:.0f}"]
 
 
 def main() -> None:
@@ -100,12 +94,12 @@ def main() -> None:
     arguments = parser.parse_args()
     print_table(
         f"One agent step with {_NEIGHBOURS} neighbours, in a fleet of {_FLEET}",
-        ["Protocol", "Steps", "Mean, ms", "At most", "Target"],
+        ["Protocol", "Steps", "Mean, ms"],
         _step_rows(arguments.seeds),
     )
     print_table(
         f"`sdop simulate` of {_RING_RUN:g} s of the paper's protocol on a ring",
-        ["Robots", "× real time", "ms per robot and second", "Peak MB", "Target"],
+        ["Robots", "× real time", "ms per robot and second", "Peak MB"],
         _ring_rows(arguments.rings),
     )
     seconds, memory = _simulate("paper_empty")

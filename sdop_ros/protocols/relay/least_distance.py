@@ -12,8 +12,8 @@ from sdop_ros.geometry import Array, norm
 
 _ROUNDING = 1e-15
 _DEPENDENT = 1e-13
-# Rounding can make rows that tie take turns for ever. Any of their answers will do.
-_MOST_TURNS_PER_ROW = 4
+# Rounding can make rows that tie cycle for ever. Any of their answers will do.
+_MAX_ITERATIONS_PER_ROW = 4
 
 
 def least_distance(
@@ -21,8 +21,8 @@ def least_distance(
 ) -> tuple[Array, list[int]]:
     """The shortest z with system·z ≥ bounds, and the rows that bind. There must be such a z.
 
-    This is Lawson and Hanson's method: the nonnegative mix of the rows that comes nearest to
-    the last axis misses it by a multiple of z. A `guess` at the binding rows only saves time.
+    This is Lawson and Hanson's method: the nonnegative least-squares fit of the rows to the last
+    axis leaves a multiple of z. A `guess` at the binding rows only saves time.
     """
     scale = norm(bounds) or 1.0
     rows = np.zeros((len(system) + 1, system.shape[1] + 1))
@@ -30,22 +30,22 @@ def least_distance(
     binding = list(guess)
     while (weights := _fit(rows, binding)).min(initial=1.0) <= 0.0:
         binding = [*compress(binding, weights > 0.0)]
-    miss = weights @ rows[binding] - rows[-1]
-    refused: list[int] = []
-    for _ in range(_MOST_TURNS_PER_ROW * len(rows)):
-        violations = -(rows @ miss)
-        violations[[*binding, *refused, -1]] = 0.0
+    residual = weights @ rows[binding] - rows[-1]
+    rejected: list[int] = []
+    for _ in range(_MAX_ITERATIONS_PER_ROW * len(rows)):
+        violations = -(rows @ residual)
+        violations[[*binding, *rejected, -1]] = 0.0
         if violations[worst := int(violations.argmax())] <= _ROUNDING:
             break
-        if (joined := _join(rows, binding, weights, worst)) is None:
-            refused.append(worst)
+        if (activated := _activate(rows, binding, weights, worst)) is None:
+            rejected.append(worst)
         else:
-            (binding, weights), refused = joined, []
-            miss = weights @ rows[binding] - rows[-1]
-    return miss[:-1] * (-scale / miss[-1]), binding
+            (binding, weights), rejected = activated, []
+            residual = weights @ rows[binding] - rows[-1]
+    return residual[:-1] * (-scale / residual[-1]), binding
 
 
-def _join(
+def _activate(
     rows: Array, binding: list[int], weights: Array, row: int
 ) -> tuple[list[int], Array] | None:
     """Let `row` bind, and release the rows whose weights reach zero on the way to the new fit."""
@@ -63,7 +63,7 @@ def _join(
 
 
 def _fit(rows: Array, chosen: list[int]) -> Array:
-    """The mix of the chosen rows that is nearest the last row, or zeros if they are dependent."""
+    """The weights that fit the chosen rows to the last row, or zeros if they are dependent."""
     count = len(chosen)
     if not 0 < count <= rows.shape[1]:
         return np.zeros(count)

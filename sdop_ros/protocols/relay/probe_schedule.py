@@ -13,10 +13,10 @@ _ROUNDING = 1e-14
 # How often to look for a region that has moved, while the estimate stands still.
 _RECHECK = 0.2  # s
 _OBLIQUE_RECHECK = 1.0  # s
-# A robot whose face the estimate has left this often, without a rest, keeps some curvature. That
-# outweighs the tie-break, which is then throwing the estimate off an optimal set too small for it.
-_PATIENCE = 12
-_HOLDING_STIFFNESS = 1e-3
+# If the estimate leaves a flat face this often without settling, the optimal set is too small for
+# the tie-break. The robot then reports a slight curvature, which outweighs the tie-break.
+_MAX_FACE_EXITS = 12
+_HOLDING_CURVATURE = 1e-3
 
 
 class ProbeSchedule:
@@ -25,10 +25,10 @@ class ProbeSchedule:
         self.projection = setup.position
         self._setup, self._inset = setup, inset
         self._t = 0.0
-        self._oblique = ObliqueProjection(self._look, len(setup.position))
+        self._oblique = ObliqueProjection(self._sense, len(setup.position))
         self._probed: Array | None = None
         self._rechecked_at = self._changed_at = -math.inf
-        self._rechecks = self._slips = 0
+        self._rechecks = self._face_exits = 0
 
     def update(self, now: float, t: float, x: Array) -> float:
         """Make `patch` true at x, and return how far off it was."""
@@ -41,10 +41,10 @@ class ProbeSchedule:
             return 0.0
         self._t = t
         probe_region = RegionProbe(
-            project=self._oblique.project if sensor.oblique else self._look,
+            project=self._oblique.project if sensor.oblique else self._sense,
             noise=noise,
             inset=self._inset,
-            least_stiffness=_HOLDING_STIFFNESS if self._slips > _PATIENCE else 0.0,
+            least_curvature=_HOLDING_CURVATURE if self._face_exits > _MAX_FACE_EXITS else 0.0,
         )
         before = patch = self.patch
         if due:
@@ -55,17 +55,19 @@ class ProbeSchedule:
         patch = probe_region.revised(patch, x, self.projection)
         if moved:
             self._probed = x
-            patch = patch if patch.distance else probe_region.fenced(patch, x)
+            patch = patch if patch.distance else probe_region.with_nearby_boundary(patch, x)
         if patch is before:
             return 0.0
-        rested = now - self._changed_at > self._setup.settings.timeout
-        self._slips = 0 if rested else self._slips + (patch.flats < before.flats)
+        settled = now - self._changed_at > self._setup.settings.timeout
+        self._face_exits = (
+            0 if settled else self._face_exits + (patch.flat_directions < before.flat_directions)
+        )
         self.patch, self._changed_at = patch, now
-        return before.misfit(x, self.projection)
+        return before.residual(x, self.projection)
 
     def resume(self, patch: Patch) -> None:
         """Take back the patch from before a restart. Whatever is no longer true gets revised."""
         self.patch, self._probed = patch, None
 
-    def _look(self, point: Array) -> Array:
+    def _sense(self, point: Array) -> Array:
         return self._setup.project(point, self._t)

@@ -35,7 +35,7 @@ class Patch(NamedTuple):
         return cls(cuts, cuts, np.zeros((dimension - 1, dimension)), np.zeros(()))
 
     @property
-    def flats(self) -> int:
+    def flat_directions(self) -> int:
         """In how many directions the boundary is flat."""
         return int((~self.curvature.any(axis=1)).sum())
 
@@ -44,14 +44,16 @@ class Patch(NamedTuple):
         heights = ((point - self.points) * self.normals).sum(axis=-1)
         return np.where(self.normals.any(axis=-1), heights, -np.inf)
 
-    def misfit(self, x: Array, nearest: Array) -> float:
+    def residual(self, x: Array, nearest: Array) -> float:
         """How far the model's gradient at x may be from the true one, given x's projection."""
         heights = ((x - self.points) * self.normals).sum(axis=1)
         if not self.distance:
             return norm(x - nearest) + max(float(heights.max()), 0.0)
-        guess = max(heights[0], 0.0) * self.normals[0]
-        slide = self.curvature @ (x - self.points[0])
-        return norm(x - nearest - guess) + norm(slide) + float(heights.max() - heights[0])
+        modelled = max(heights[0], 0.0) * self.normals[0]
+        curvature_term = self.curvature @ (x - self.points[0])
+        return (
+            norm(x - nearest - modelled) + norm(curvature_term) + float(heights.max() - heights[0])
+        )
 
 
 class Layout:
@@ -61,9 +63,9 @@ class Layout:
         self._blank = Patch.blank(dimension)
         sizes = [PARKED + 1, dimension, dimension, *(part.size for part in self._blank)]
         ends = np.cumsum(sizes).tolist()
-        self.estimate, self.home, *self._parts = map(slice, ends, ends[1:])
+        self.estimate, self.start, *self._parts = map(slice, ends, ends[1:])
         self.width: int = ends[-1]
-        self.model = slice(self.home.start, self.width)
+        self.model = slice(self.start.start, self.width)
         """The columns that the meeting point depends on."""
         self._most = np.full(self.width, _MAX_UNIT)
         self._most[self.estimate.start : self._parts[0].stop] = _MAX_COORDINATE
@@ -71,8 +73,8 @@ class Layout:
         self._least = -self._most
         self._least[: PARKED + 1], self._most[COUNT] = 0.0, _MAX_COUNT
 
-    def row(self, count: float, parked: bool, estimate: Array, home: Array, patch: Patch) -> Array:
-        return np.concatenate([(count, 1.0, parked), estimate, home, *(p.ravel() for p in patch)])
+    def row(self, count: float, parked: bool, estimate: Array, start: Array, patch: Patch) -> Array:
+        return np.concatenate([(count, 1.0, parked), estimate, start, *(p.ravel() for p in patch)])
 
     def patch(self, rows: Array) -> Patch:
         """The patch in one row, or the stack of those in several."""

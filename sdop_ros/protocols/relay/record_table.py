@@ -22,15 +22,15 @@ class RecordTable:
         self._silence = np.zeros(robots)
 
     def merge(self, messages: Iterable[Array], elapsed: float) -> None:
-        """Take every row that is news, `elapsed` seconds after the last call."""
+        """Take every newer row, `elapsed` seconds after the last call."""
         rows = self.rows.copy()
         counts = rows[:, COUNT]
         for message in messages:
             newer = (message[:, COUNT] > counts).nonzero()[0]
             rows[newer] = message.take(newer, axis=0)
-        news = (counts > self.rows[:, COUNT]) & (rows[:, LIVE] > 0.0)
-        news[self._own] = True
-        self._silence = np.where(news, 0.0, self._silence + elapsed)
+        updated = (counts > self.rows[:, COUNT]) & (rows[:, LIVE] > 0.0)
+        updated[self._own] = True
+        self._silence = np.where(updated, 0.0, self._silence + elapsed)
         rows[self._silence > self._timeout, LIVE] = 0.0
         self.rows = rows
 

@@ -17,7 +17,7 @@ _LONGEST_STEP = 4.0  # periods
 # A robot whose first step comes later than this is joining a fleet that is under way.
 _LATE = 2.0  # s
 # An earlier start that is farther off than this was in another frame, and is not taken back.
-_FARTHEST_HOME = 1e3  # m
+_FARTHEST_START = 1e3  # m
 
 
 class RelayProtocol(Protocol):
@@ -35,11 +35,11 @@ class RelayProtocol(Protocol):
         )
         self._inset = setup.tolerance + setup.room
         self._count = 0.0
-        self._home = self._position = self._anchor = setup.position
+        self._start = self._position = self._start_center = setup.position
         self._probing = ProbeSchedule(setup, self._inset)
         self._stepped_at: float | None = None
         self._joining = False
-        self._homes = self._models = b""
+        self._starts = self._models = b""
 
     def message(self, now: float, position: Array) -> Array:
         self._position = position
@@ -53,7 +53,7 @@ class RelayProtocol(Protocol):
     ) -> None:
         if self._stepped_at is None:
             self._stepped_at, self._joining = now, t > _LATE
-            self.estimate = self._home = self._position
+            self.estimate = self._start = self._position
         elapsed = min(now - self._stepped_at, _LONGEST_STEP / self.setup.settings.rate)
         self._stepped_at = now
         self._table.merge(arrived.values(), elapsed)
@@ -64,10 +64,10 @@ class RelayProtocol(Protocol):
             self._joining = len(self._table.live) <= 1 and bool(self._table.awaited())
         if self._count and not self._joining:
             self._solve()
-        misfit = self._probing.update(now, t, self.estimate)
+        residual = self._probing.update(now, t, self.estimate)
         self.projection = self._probing.projection
         self._count += 1.0
-        self._write(parked=misfit <= self.setup.tolerance and self._is_parked())
+        self._write(parked=residual <= self.setup.tolerance and self._is_parked())
 
     @property
     def arrived(self) -> bool:
@@ -93,27 +93,27 @@ class RelayProtocol(Protocol):
 
     def _resume(self, row: Array) -> None:
         """Carry on from a record written before a restart, so that the others notice no change."""
-        self._count, home = float(row[COUNT]), row[self._layout.home]
-        if norm(home - self._position) <= _FARTHEST_HOME:
-            self._home, self.estimate = home, row[self._layout.estimate]
+        self._count, start = float(row[COUNT]), row[self._layout.start]
+        if norm(start - self._position) <= _FARTHEST_START:
+            self._start, self.estimate = start, row[self._layout.estimate]
         self._probing.resume(self._layout.patch(row))
         self._write(parked=False)
 
     def _write(self, *, parked: bool) -> None:
         patch = self._probing.patch
-        self._table.write(self._layout.row(self._count, parked, self.estimate, self._home, patch))
+        self._table.write(self._layout.row(self._count, parked, self.estimate, self._start, patch))
 
     def _solve(self) -> None:
         rows = self._table.rows
         models = rows[:, self._layout.model].tobytes() + rows[:, LIVE].tobytes()
         if self._models == models:
             return
-        # A dropped robot's home still counts, so that its going moves nobody without need.
-        homes = self._table.known[:, self._layout.home]
-        if self._homes != (key := homes.tobytes()):
-            self._homes, self._anchor = key, enclosing_center(homes)
+        # A dropped robot's start still counts, so that its going moves nobody without need.
+        starts = self._table.known[:, self._layout.start]
+        if self._starts != (key := starts.tobytes()):
+            self._starts, self._start_center = key, enclosing_center(starts)
         self._models, patches = models, self._layout.patch(self._table.live)
-        self.estimate = meeting_point(patches, self._anchor, self._inset)
+        self.estimate = meeting_point(patches, self._start_center, self._inset)
 
     def _is_parked(self) -> bool:
         near = norm(self._position - self.estimate) <= self.setup.tolerance
