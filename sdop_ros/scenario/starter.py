@@ -34,10 +34,13 @@ graph:
 # Any robot key. A robot's own value wins.
 defaults:
   base: {base}
-  # To find a real object by laser, give a robot the disc that holds it:
+  # To find a real object by laser, give a robot a search area that holds it:
   # {{type: scan, near: [1, 0], within: 0.8}}
   sensing: {{type: exact}}
   margin: 0  # grows each region by this much
+
+# Solid shapes for the simulators to place, which robots with a body must drive round:
+# obstacles: [{{type: box, center: [0, 3], size: [1, 0.2]}}]
 
 # The fleet meets where the sum of the squared distances to the regions is least.
 # A region is a ball, ellipsoid, box, polytope or point.
@@ -52,7 +55,7 @@ _ROBOT = """\
 
 
 def starter(count: int, base: str, protocol: str) -> str:
-    """Robots on a circle, facing inward, each with a disc between itself and the middle."""
+    """Robots on a circle, facing inward, each with a region between itself and the middle."""
     profile = PROFILES[base]
     circle = max(_SMALLEST_CIRCLE, count * (2.0 * profile.radius + _GAP) / 4.0)
     duration = _SETTLING_TIME + _DETOUR * circle / profile.max_speed
