@@ -32,7 +32,13 @@ TOP_TO_BOTTOM = [
     "interrupt",
     "errors",
 ]
-ONLY_IN = {"rclpy": "nodes", "tf2_ros": "nodes", "launch": "bringup", "launch_ros": "bringup"}
+ONLY_IN = {
+    "rclpy": ["nodes"],
+    "tf2_ros": ["nodes"],
+    "launch": ["bringup", "testing"],
+    "launch_ros": ["bringup"],
+    "launch_testing": ["testing"],
+}
 
 
 def imported_modules(source):
@@ -51,7 +57,7 @@ def violations(layer, source):
             target = below if below in TOP_TO_BOTTOM else "__init__"
             allowed = TOP_TO_BOTTOM.index(target) >= TOP_TO_BOTTOM.index(layer)
         else:
-            allowed = layer == ("nodes" if top.endswith("_msgs") else ONLY_IN.get(top, layer))
+            allowed = layer in (["nodes"] if top.endswith("_msgs") else ONLY_IN.get(top, [layer]))
         if not allowed:
             yield module
 

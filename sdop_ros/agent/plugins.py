@@ -9,7 +9,8 @@ from sdop_ros.protocols import Protocol
 from sdop_ros.protocols.plugin import PluginProtocol, plugin_class
 from sdop_ros.scenario import AgentConfig, Robot
 from sdop_ros.sensing import Sensor
-from sdop_ros.sensing.plugin import PluginSensing, PluginSensor
+from sdop_ros.sensing.plugin import PluginSensor
+from sdop_ros.sensing.settings import PluginSensing
 
 
 def require_plugins(robots: Iterable[Robot]) -> None:

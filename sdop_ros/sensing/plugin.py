@@ -1,29 +1,13 @@
 """Running the sensor class that a scenario names."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
-from typing import Any
 
 from sdop_ros.diagnosis import Diagnosis
-from sdop_ros.geometry import Array, Ball, ConvexSet
+from sdop_ros.geometry import Array, Ball
 from sdop_ros.laser.scan import Sweep
 from sdop_ros.plugin import BadOutputError, Containment, checked_numbers, checked_point
 from sdop_ros.sensing.sensor import Sensor
-from sdop_ros.sensing.settings import ScanSensing
-
-
-@dataclass(frozen=True, kw_only=True)
-class PluginSensing:
-    class_name: str
-    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
-    region: ConvexSet | None = None
-    """None if the scenario has none, or if the region is an object to be scanned."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class ScanPluginSensing(PluginSensing, ScanSensing):
-    """A plugin with a search area. Its object is solid, and the robot needs its scanner."""
 
 
 class PluginSensor(Sensor):

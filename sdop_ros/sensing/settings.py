@@ -1,8 +1,8 @@
 """The kinds of sensing that a scenario can ask for."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -33,10 +33,25 @@ class ScanSensing:
     margin: float
 
 
-Sensing: TypeAlias = ExactSensing | AngleSensing | ScanSensing
+@dataclass(frozen=True, kw_only=True)
+class PluginSensing:
+    class_name: str
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    region: ConvexSet | None = None
+    """None if the scenario has none, or if the region is an object to be scanned."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScanPluginSensing(PluginSensing, ScanSensing):
+    """A plugin with a search area. Its object is solid, and the robot needs its scanner."""
+
+
+Sensing: TypeAlias = ExactSensing | AngleSensing | ScanSensing | PluginSensing
 
 
 def make_sensor(sensing: Sensing, rng: np.random.Generator) -> Sensor:
+    if isinstance(sensing, PluginSensing):
+        raise TypeError("a plugin's sensor is made from its robot's AgentConfig, by the Agent")
     if isinstance(sensing, AngleSensing):
         return AngleSensor(sensing.region, angle=sensing.angle, mode=sensing.mode, rng=rng)
     if isinstance(sensing, ScanSensing):

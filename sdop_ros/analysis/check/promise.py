@@ -9,7 +9,7 @@ from sdop_ros.network import PeriodicGraph
 from sdop_ros.protocols import Schedule
 from sdop_ros.scenario import Scenario
 from sdop_ros.sensing import AngleSensing, ScanSensing
-from sdop_ros.sensing.plugin import PluginSensing
+from sdop_ros.sensing.settings import PluginSensing
 
 _HARMONIC = "a protocol.stepsize like {type: harmonic, a: 20, b: 20}"
 _RELAY = "protocol: {type: relay}"

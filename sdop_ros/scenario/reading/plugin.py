@@ -3,7 +3,7 @@
 from sdop_ros.geometry import Ball, ConvexSet
 from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.reading.values import read_point
-from sdop_ros.sensing.plugin import PluginSensing, ScanPluginSensing
+from sdop_ros.sensing.settings import PluginSensing, ScanPluginSensing
 
 
 def read_plugin_sensing(robot: Node, region: ConvexSet | None, dimension: int) -> PluginSensing:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 from sdop_ros.geometry import ConvexSet, Pose, grow, norm
 from sdop_ros.network import Graph
@@ -37,7 +36,7 @@ def read_scenario(
         shape = shapes.get(name, written)
         region = None if shape is None else grow(shape, entry["margin"].value)
         is_plugin = entry["sensing"]["type"].value == "plugin"
-        read: Any = read_plugin_sensing if is_plugin else read_sensing
+        read = read_plugin_sensing if is_plugin else read_sensing
         config = AgentConfig(
             name=name,
             start=Pose(read_point(entry["start"], dimension), read_angle(entry["yaw"])),
