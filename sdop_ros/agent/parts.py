@@ -4,8 +4,9 @@ import math
 
 from sdop_ros.agent.plugins import plugin_sensor
 from sdop_ros.alignment.anchored_sensor import AnchoredSensor
-from sdop_ros.alignment.frame_alignment import AlignmentSetup, FrameAlignment
+from sdop_ros.alignment.frame_alignment import FrameAlignment
 from sdop_ros.alignment.frames import Frames
+from sdop_ros.alignment.own_state import AlignmentSetup
 from sdop_ros.geometry import Array
 from sdop_ros.motion import DriverSetup
 from sdop_ros.protocols import ProtocolSetup

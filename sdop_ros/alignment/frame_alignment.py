@@ -2,56 +2,34 @@
 
 import cmath
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections import deque
 
 import numpy as np
 
 from sdop_ros.alignment import message
 from sdop_ros.alignment.accuracy import PoseAccuracy
-from sdop_ros.alignment.estimator import ALIGNED_WITHIN, AlignmentEstimator
+from sdop_ros.alignment.estimation.estimator import ALIGNED_WITHIN, AlignmentEstimator
 from sdop_ros.alignment.frames import Claims, Frames
 from sdop_ros.alignment.heard_robot import HeardRobot
 from sdop_ros.alignment.local_frame import LocalFrame
-from sdop_ros.alignment.margins import margin
+from sdop_ros.alignment.margins import margin, will_remain
 from sdop_ros.alignment.message import RobotState, ScanReport
-from sdop_ros.alignment.sightings import ScanResult, SightingSearch
+from sdop_ros.alignment.own_state import AlignmentSetup, own_state
+from sdop_ros.alignment.sighting.confirmation import Confirmation
+from sdop_ros.alignment.sighting.search import ScanResult, SightingSearch
 from sdop_ros.alignment.status import AlignmentStatus
 from sdop_ros.alignment.transform import IDENTITY, Transform, to_array
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Ball, Pose
 from sdop_ros.laser import Sweep
-from sdop_ros.motion import Base, Command
+from sdop_ros.motion import Command
 from sdop_ros.motion.beacon import moved_table
 
-# Of a pose that comes with no accuracy: a start that was guessed by eye.
-_ASSUMED_ACCURACY = PoseAccuracy(0.15, 0.17)
-# Of a pose that comes with the accuracy of its position alone.
-_YAW_ERROR_PER_METRE = 1.0
-# A localiser's error lasts for several fixes, and is larger than its jumps.
-_FIX_ERROR_IN_JUMPS = 3.0
-_LEAST_FIX_ERROR = 0.01  # m, rad
 # A faster scanner's extra scans would cost more than they tell.
 _UPDATE_EVERY = 0.15  # s
 _UPDATE_AT_LEAST_EVERY = 0.3  # s
 _REPORT_SENT_TIMES = 2
-_SIDE_BY_SIDE = 1.0  # m between bodies
-
-
-@dataclass(frozen=True, kw_only=True)
-class AlignmentSetup:
-    name: str
-    base: Base
-    radii: Mapping[str, float]
-    """Of every robot that has a body, in the scenario's order."""
-    clearance: float
-    period: float
-    delay: float
-    corrects: bool
-    """If not, sightings serve only to keep clear of the other robots."""
-    stated_accuracy: float | None
-    exact_unless_told: bool
-    """Whether a pose that comes with no accuracy is motion capture's."""
+_MOST_REPORTS = 50
 
 
 class FrameAlignment(Frames):
@@ -62,15 +40,15 @@ class FrameAlignment(Frames):
         self._ranks = {name: rank for rank, name in enumerate(self._names)}
         self._rank = self._ranks[setup.name]
         self._others: dict[int, HeardRobot] = {}
-        self._reports: list[tuple[int, ScanReport]] = []
+        self._reports: deque[tuple[int, ScanReport]] = deque(maxlen=_MOST_REPORTS)
         """Those that the filter has yet to take in, by observer."""
         self._to_local: dict[int, Transform] = {}
         self._last_report = ScanReport()
         self._scans = self._times_sent = 0
         self._updated_at = self._scanned_at = -math.inf
-        self._epoch = 0.0
         self._local: LocalFrame
         self._estimator: AlignmentEstimator
+        self._confirmation: Confirmation
 
     @property
     def anchor(self) -> Transform:
@@ -86,16 +64,13 @@ class FrameAlignment(Frames):
         return self._estimator.filter.anchor_uncertainty()
 
     def see_pose(self, time: float, pose: Pose, carries_on: bool) -> Pose:
-        if self.local_pose is None or not carries_on:
-            self._local, self._epoch = LocalFrame(self._setup.base, time, pose), time % 1e9
-            self.correction, self._last_report = IDENTITY, ScanReport()
-            self._estimator = AlignmentEstimator(self._rank, self._state(aligned=False))
-            self._to_local = {}
-        else:
-            jumps = self._local.jumps
-            self._local.update(time, pose, may_jump=self._accuracy()[0].position > 0.0)
-            if self._local.jumps != jumps and not self._setup.corrects:
+        if self.local_pose is not None and carries_on:
+            may_jump = self._setup.accuracy(self.source_accuracy)[0].position > 0.0
+            self._local.update(time, pose, may_jump=may_jump)
+            if not self._setup.corrects:
                 self.correction = self._local.to_source
+        if self.local_pose is None or not carries_on or self._local.relocated:
+            self._begin_local_frame(time, pose)
         self.local_pose = self._local.pose
         return self.local_pose
 
@@ -104,14 +79,13 @@ class FrameAlignment(Frames):
             self._local.turning.see_command(command.angular)
 
     def see_sweep(self, now: float, sweep: Sweep) -> Claims:
-        self._predict()
+        self._predict(now)
         found = ScanResult()
         if (visible := self._fresh(now)) and len(sweep.ranges):
             estimates, recovery = self._estimator.filter, self._estimator.recovery
             missing = [rank for rank in visible if recovery.is_missing(self._rank, rank)]
-            found = SightingSearch(sweep, self._rank, self._local, estimates, visible).run(
-                now, self._estimator.confirmation, missing
-            )
+            search = SightingSearch(sweep, self._local, estimates, visible)
+            found = search.run(now, self._confirmation, missing)
         if now - self._scanned_at >= _UPDATE_EVERY:
             self._last_report, self._scanned_at = found.report, now
             self._scans, self._times_sent = self._scans + 1, 0
@@ -127,11 +101,11 @@ class FrameAlignment(Frames):
 
     def send(self, now: float, beacon: Array) -> Array:
         if now - self._updated_at >= _UPDATE_AT_LEAST_EVERY:
-            self._predict()
+            self._predict(now)
             self._update(now)
         self._times_sent += 1
         report = self._last_report if self._times_sent <= _REPORT_SENT_TIMES else ScanReport()
-        state = self._state(aligned=self._is_aligned())
+        state = self._state(now, aligned=self._is_aligned())
         return message.append_to(moved_table(beacon, *self.correction), state, report)
 
     def hear(self, now: float, sender: str, beacon: Array) -> Array | None:
@@ -160,7 +134,7 @@ class FrameAlignment(Frames):
         turn = cmath.phase(self.correction.rotation / local.to_source.rotation)
         uncertainty = min(estimator.uncertainties.values(), default=0.0)
         if not (self._scans or estimator.partners):
-            uncertainty = self._accuracy()[0].position
+            uncertainty = self._setup.accuracy(self.source_accuracy)[0].position
         return AlignmentStatus(
             to_array(shift), turn, uncertainty, len(estimator.partners), self._problem()
         )
@@ -201,7 +175,7 @@ class FrameAlignment(Frames):
             other.scans_taken = state.scans
             unpacked = message.unpack_report(rank, report)
             self._reports.append((rank, unpacked))
-            self._estimator.confirmation.hear(time + self._setup.delay, rank, unpacked.sightings)
+            self._confirmation.hear(time + self._setup.delay, rank, unpacked.sightings)
 
     def _fresh(self, now: float) -> dict[int, HeardRobot]:
         """The robots that the filter holds, and that have been heard of late."""
@@ -209,8 +183,8 @@ class FrameAlignment(Frames):
         held = self._estimator.filter.states
         return {r: o for r, o in self._others.items() if r in held and o.is_fresh(time, period)}
 
-    def _predict(self) -> None:
-        own = self._state(aligned=False)
+    def _predict(self, now: float) -> None:
+        own = self._state(now)
         self._estimator.predict({self._rank: own, **{r: o.state for r, o in self._others.items()}})
 
     def _update(self, now: float) -> None:
@@ -219,28 +193,24 @@ class FrameAlignment(Frames):
         missed = [(rank, other) for rank, report in self._reports for other in report.missed]
         estimator.update(sightings, missed)
         estimator.agree_on_frame(self._fresh(now))
-        self._reports, self._updated_at = [], now
+        self._reports.clear()
+        self._updated_at = now
         if self._setup.corrects:
             self.correction = estimates.corrections[self._rank]
         back = estimates.corrections[self._rank].inverse()
         self._to_local = {rank: back.after(c) for rank, c in estimates.corrections.items()}
-        self._set_margins()
-
-    def _set_margins(self) -> None:
-        own, uncertainties = self._state(aligned=False), self._estimator.uncertainties
+        own, clearance = (
+            estimates.states[self._rank]._replace(scans=self._scans),
+            self._setup.clearance,
+        )
         margins, self.parking_margin = {}, 0.0
         for rank, other in self._others.items():
-            uncertainty = uncertainties.get(rank, math.inf)
-            margins[self._names[rank]] = width = margin(
-                own, other.state, uncertainty, self._setup.clearance
-            )
-            if own.scans or other.state.scans:
-                if uncertainty < ALIGNED_WITHIN or rank not in self._to_local:
-                    continue
-                distance = abs(self._to_local[rank].point(other.state.position) - own.position)
-                if distance > self._setup.base.radius + other.radius + width + _SIDE_BY_SIDE:
-                    continue
-            self.parking_margin = max(self.parking_margin, width)
+            uncertainty = estimator.uncertainties.get(rank, math.inf)
+            margins[self._names[rank]] = width = margin(own, other.state, uncertainty, clearance)
+            place = self._to_local.get(rank, other.state.correction).point(other.state.position)
+            gap = abs(place - own.position) - self._setup.base.radius - other.radius - width
+            if will_remain(own, other.state, uncertainty, gap):
+                self.parking_margin = max(self.parking_margin, width)
         self.margins = margins
 
     def _is_aligned(self) -> bool:
@@ -250,45 +220,21 @@ class FrameAlignment(Frames):
         )
         return self._setup.corrects and nearest < ALIGNED_WITHIN
 
-    def _accuracy(self) -> tuple[PoseAccuracy, bool]:
-        """That of the pose source, and whether it is known."""
-        if (stated := self._setup.stated_accuracy) is not None:
-            return PoseAccuracy(stated, _YAW_ERROR_PER_METRE * stated), True
-        if self.source_accuracy is not None:
-            return self.source_accuracy, True
-        if self._setup.exact_unless_told:
-            return PoseAccuracy(0.0, 0.0), True
-        return _ASSUMED_ACCURACY, False
-
-    def _state(self, *, aligned: bool) -> RobotState:
-        local, correction, (accuracy, stated) = self._local, self.correction, self._accuracy()
-        velocity, fix = local.velocity * cmath.rect(1.0, local.yaw), local.to_source
-        turret_x, turret_y, _ = self._setup.base.mount
-        return RobotState(
-            epoch=self._epoch,
-            x=local.position.real,
-            y=local.position.imag,
-            yaw=local.yaw,
-            velocity_x=velocity.real,
-            velocity_y=velocity.imag,
-            travel=local.travel,
-            variance=local.variance,
-            yaw_variance=local.yaw_variance,
-            noise=local.noise.position,
-            accuracy=accuracy.position,
-            yaw_accuracy=accuracy.yaw,
-            stated=stated,
+    def _state(self, now: float, *, aligned: bool = False) -> RobotState:
+        return own_state(
+            self._setup,
+            self._local,
+            self.source_accuracy,
+            now=now,
             scans=self._scans,
-            turret_x=turret_x,
-            turret_y=turret_y,
-            fixes=local.jumps,
-            fix_x=fix.shift.real,
-            fix_y=fix.shift.imag,
-            fix_yaw=fix.yaw,
-            fix_error=max(_FIX_ERROR_IN_JUMPS * local.jump_size.position, _LEAST_FIX_ERROR),
-            fix_yaw_error=max(_FIX_ERROR_IN_JUMPS * local.jump_size.yaw, _LEAST_FIX_ERROR),
-            correction_x=correction.shift.real,
-            correction_y=correction.shift.imag,
-            correction_yaw=correction.yaw,
+            correction=self.correction,
             aligned=aligned,
         )
+
+    def _begin_local_frame(self, time: float, pose: Pose) -> None:
+        anchor, self._local = self.anchor, LocalFrame(self._setup.base, time, pose)
+        self.correction, self._last_report, self._to_local = IDENTITY, ScanReport(), {}
+        self._estimator = AlignmentEstimator(self._rank, self._state(time))
+        self._estimator.filter.anchor = anchor
+        self._confirmation = Confirmation(self._estimator.filter)
+        self._reports.clear()

@@ -20,6 +20,7 @@ _LEAST_JUMP, _LEAST_YAW_JUMP = 0.0015, 0.008  # m, rad
 _OFF_AXLE = 0.03  # m
 _JUMP_SIGMAS = 5.0
 _TYPICAL_YAW_JUMP = 0.03  # rad
+_RELOCATION, _STOOD = 0.12, 0.5  # m or rad, s
 _JUMPS_AVERAGED = 20
 _LAGS_TRIED = 7  # commands
 _LAG_LEARNING = 0.05
@@ -91,7 +92,9 @@ class LocalFrame:
         self.pose = pose
         self.position, self.yaw = to_complex(pose.position), pose.yaw
         """The same pose, with a yaw that does not wrap."""
-        self.time = time
+        self.time = self.epoch = self._moved_at = time
+        self.relocated = False
+        """Whether the pose leapt while the robot stood, as when an operator sets it anew."""
         self.velocity = 0.0j
         """Forward and to the left."""
         self.travel = 0.0
@@ -126,13 +129,18 @@ class LocalFrame:
             self._sideways.add((step - self.velocity * elapsed).imag)
             self._source_velocity = step / elapsed
         if jumped:
+            leapt = max(abs(step), abs(turn)) > _RELOCATION
+            self.relocated = leapt and time - self._moved_at > _STOOD
             step, turn = self._without_jump(step, turn, elapsed)
         elif elapsed > 0.0:
             self.velocity = step / elapsed
+            if max(abs(step), abs(turn)) > _LEAST_JUMP:
+                self._moved_at = time
             self._turn_changes.add(turn - self.turning.rate * elapsed)
             self.turning.learn(turn / elapsed)
         self._advance(step, turn)
         if jumped:
+            self._moved_at = time
             rotation = cmath.rect(1.0, pose.yaw - self.yaw)
             self.to_source = Transform(rotation, position - rotation * self.position)
         self.pose = Pose(to_array(self.position), wrap_angle(self.yaw)) if self.jumps else pose

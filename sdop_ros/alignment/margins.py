@@ -2,11 +2,13 @@
 
 import math
 
+from sdop_ros.alignment.estimation.estimator import ALIGNED_WITHIN
 from sdop_ros.alignment.message import RobotState
 
 _SIGMAS = 3.0
 # Where the accuracy is only assumed, a nearer robot shows in the scan, and is avoided as seen.
 _ASSUMED_MARGIN = 0.15  # m
+_SIDE_BY_SIDE = 1.0  # m
 
 
 def margin(own: RobotState, other: RobotState, uncertainty: float, clearance: float) -> float:
@@ -17,3 +19,8 @@ def margin(own: RobotState, other: RobotState, uncertainty: float, clearance: fl
     unseen = stated if own.stated and other.stated else max(stated, _ASSUMED_MARGIN)
     # The clearance is for other errors, which are independent of this one.
     return min(math.hypot(_SIGMAS * uncertainty, clearance) - clearance, unseen)
+
+
+def will_remain(own: RobotState, other: RobotState, uncertainty: float, gap: float) -> bool:
+    """Whether the margin will still be there when the two park, as sightings will not end it."""
+    return not (own.scans or other.scans) or (uncertainty >= ALIGNED_WITHIN and gap < _SIDE_BY_SIDE)

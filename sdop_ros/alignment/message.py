@@ -13,6 +13,8 @@ import numpy as np
 from sdop_ros.alignment.transform import Transform
 from sdop_ros.geometry import Array
 
+WORST_ERROR = 5.0
+"""No standard deviation in a state is larger, in metres or radians."""
 _SMALLEST, _LARGEST = 1e-4, 1e12
 
 
@@ -21,6 +23,10 @@ class RobotState(NamedTuple):
 
     epoch: float
     """It changes when the local frame starts anew, as after a restart."""
+    sent_at: float
+    """On the sender's own clock."""
+    age: float
+    """Of the pose, when it was sent."""
     x: float
     y: float
     yaw: float
@@ -140,7 +146,11 @@ def split(table: Array) -> tuple[Array, RobotState | None, list[float]] | None:
         return None
     if max(numbers) > _LARGEST or min(numbers) < -_LARGEST:
         return None
-    return table[:-rows], RobotState._make(numbers[:_STATE_SIZE]), numbers[_STATE_SIZE:]
+    state = RobotState._make(numbers[:_STATE_SIZE])
+    errors = state.noise, state.accuracy, state.yaw_accuracy, state.fix_error, state.fix_yaw_error
+    if min(errors) < 0.0 or max(errors) > WORST_ERROR or min(errors[-2:]) < _SMALLEST:
+        return None
+    return table[:-rows], state, numbers[_STATE_SIZE:]
 
 
 def unpack_report(observer: int, numbers: list[float]) -> ScanReport:

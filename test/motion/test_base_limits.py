@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sdop_ros.motion import Place
-from support.driving import PUCK, ROUGH, Drive, fleet
+from support.driving import BURGER, PUCK, ROUGH, Drive, fleet, ring
 
 BASES = {
     "burger": "turtlebot3_burger",
@@ -60,3 +60,12 @@ def test_any_control_rate_will_do(rate):
     drive = Drive(fleet([[0.6, 0.0], [1.0, 0.1]], rate=rate)).settle(within=90)
     assert np.linalg.norm(drive.positions.mean(axis=0)) < 0.02
     assert drive.clearance > 0.04
+
+
+@pytest.mark.parametrize(
+    "dead_band", [{"min_speed": 0.05}, {"min_speed": 0.08, "min_turn_rate": 0.4}]
+)
+def test_a_base_with_a_dead_band_parks_once_it_is_told(dead_band):
+    drive = Drive(fleet(ring(3, 0.8), base={"profile": BURGER, **dead_band})).settle(within=25)
+    assert drive.places == [Place.PARKED] * 3
+    assert np.linalg.norm(drive.positions.mean(axis=0)) < 0.03

@@ -91,7 +91,9 @@ class Detector:
         middle = beams[len(beams) // 2]
         half = min((span + self.step) / 2.0, 1.0)
         # The mean range to the near side of a circle, as a share of the range to its centre.
-        share = 1.0 - half**2 / 6.0 - math.pi / 4.0 * math.sin(half)
+        share = (
+            math.sin(half) / half * (1.0 - math.pi / 4.0 * math.sin(half) * (1.0 + half**2 / 8.0))
+        )
         distance = float(self._ranges[rows].sum()) / len(rows) / share
         origin = complex(*sweep.origins[middle].tolist())
         center = origin + cmath.rect(distance, float(self._bearings[rows[0]]) + span / 2.0)

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdop_ros.alignment.estimation.kalman_filter import GATE
 from sdop_ros.geometry import Array
 
-GATE = 13.8
-"""The squared Mahalanobis distance that holds 99.9% of true pairs."""
 # The odds that a robot in range is detected, over the other thin things in a square metre.
 _DETECTION_ODDS = 4.0 / 0.3
 _CERTAINTY = 0.9

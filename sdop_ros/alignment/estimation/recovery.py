@@ -8,7 +8,7 @@ from collections import Counter
 from typing import TypeAlias
 
 from sdop_ros.alignment.accuracy import PoseAccuracy
-from sdop_ros.alignment.kalman_filter import CorrectionFilter
+from sdop_ros.alignment.estimation.kalman_filter import CorrectionFilter
 
 Pair: TypeAlias = frozenset[int]
 

@@ -13,11 +13,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from sdop_ros.alignment.accuracy import PoseAccuracy
-from sdop_ros.alignment.association import GATE
 from sdop_ros.alignment.message import RobotState, Sighting
 from sdop_ros.alignment.transform import IDENTITY, Transform
 from sdop_ros.geometry import Array, wrap_angle
 
+GATE = 13.8
+"""The squared Mahalanobis distance that 99.9% of true sightings keep within."""
 _TWIST, _PER_ROBOT = 3, 6
 # Standard deviations: shares of the distance and of each turn, and radians a metre.
 _ODOMETRY_ERRORS = np.array([0.02, 0.05, 0.035])

@@ -9,8 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-from sdop_ros.alignment.association import GATE
-from sdop_ros.alignment.kalman_filter import CorrectionFilter
+from sdop_ros.alignment.estimation.kalman_filter import GATE, CorrectionFilter
 from sdop_ros.alignment.message import Sighting
 
 _RECENT = 0.7  # s

@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from sdop_ros.alignment.accuracy import PoseAccuracy
-from sdop_ros.alignment.confirmation import Confirmation
-from sdop_ros.alignment.kalman_filter import CorrectionFilter
+from sdop_ros.alignment.estimation.kalman_filter import CorrectionFilter
+from sdop_ros.alignment.estimation.recovery import Recovery
 from sdop_ros.alignment.message import RobotState, Sighting
-from sdop_ros.alignment.recovery import Recovery
 from sdop_ros.alignment.transform import Transform
 
 MOST_ROBOTS = 12
@@ -15,6 +14,8 @@ MOST_ROBOTS = 12
 ALIGNED_WITHIN = 0.05
 """Metres of relative uncertainty within which two robots count as aligned."""
 _NEARER_BY = 1.0  # m
+# A robot further off, or one that has driven this far unheard, is left out or started anew.
+_FARTHEST = 20.0  # m, rad
 # A robot that joins takes the frame of those that have already aligned theirs.
 _ALREADY_ALIGNED = PoseAccuracy(0.03, 0.03)
 # A sighting is taken in after the observer has turned further, with this share of error.
@@ -32,7 +33,6 @@ class AlignmentEstimator:
     def __init__(self, rank: int, state: RobotState) -> None:
         self.filter = CorrectionFilter(rank, state)
         self.recovery = Recovery(self.filter)
-        self.confirmation = Confirmation(self.filter)
         self.uncertainties: dict[int, float] = {}
         """The standard deviation of each other robot's position relative to this one."""
         self.partners: set[int] = set()
@@ -45,17 +45,11 @@ class AlignmentEstimator:
         """Bring the filter up to the latest state of this robot and of all that it hears."""
         known = self.filter.states
         for rank, state in states.items():
-            if rank in known and (state.epoch, not state.accuracy) != (
-                known[rank].epoch,
-                not known[rank].accuracy,
-            ):
-                self._drop(rank)
-            if rank not in known and self._make_room(state):
-                accuracy = PoseAccuracy(state.accuracy, state.yaw_accuracy)
-                self.filter.add(
-                    rank, state, min(accuracy, _ALREADY_ALIGNED) if state.aligned else accuracy
-                )
-                self._fixes[rank] = state.fixes
+            if rank != self._rank:
+                if rank in known and not (_follows(known[rank], state) and self._is_near(state)):
+                    self._drop(rank)
+                if rank not in known and self._is_near(state) and self._make_room(state):
+                    self._add(rank, state)
         self.filter.predict({rank: states[rank] for rank in known if rank in states})
 
     def update(self, sightings: Sequence[Sighting], missed: Iterable[tuple[int, int]]) -> None:
@@ -78,11 +72,7 @@ class AlignmentEstimator:
                     self._note_found(sighting)
                 else:
                     self._note_missed(sighting.observer, sighting.target)
-        if fixed := [
-            r
-            for r, s in states.items()
-            if s.fixes != self._fixes[r] and s.fix_error > 0.0 < s.fix_yaw_error
-        ]:
+        if fixed := [r for r, s in states.items() if s.fixes != self._fixes[r] and s.accuracy]:
             self.filter.update_by_fixes(fixed)
             self._fixes.update((rank, states[rank].fixes) for rank in fixed)
         others = [rank for rank in states if rank != self._rank]
@@ -109,6 +99,15 @@ class AlignmentEstimator:
         if size > _CONSENSUS_DEAD_BAND:
             gain = _CONSENSUS_GAIN * (1.0 - _CONSENSUS_DEAD_BAND / size)
             estimates.move_all(Transform.from_twist(gain * shift, gain * turn, center))
+
+    def _is_near(self, state: RobotState) -> bool:
+        position = state.correction.point(state.position)
+        return abs(position - self.filter.position(self._rank)) < _FARTHEST
+
+    def _add(self, rank: int, state: RobotState) -> None:
+        accuracy = PoseAccuracy(state.accuracy, state.yaw_accuracy)
+        self.filter.add(rank, state, min(accuracy, _ALREADY_ALIGNED) if state.aligned else accuracy)
+        self._fixes[rank] = state.fixes
 
     def _make_room(self, newcomer: RobotState) -> bool:
         estimates = self.filter
@@ -154,3 +153,12 @@ class AlignmentEstimator:
         if self.recovery.missed(one, other):
             kept = (pair for pair in self._repeats if one not in pair and other not in pair)
             self._repeats = {pair: self._repeats[pair] for pair in kept}
+
+
+def _follows(before: RobotState, state: RobotState) -> bool:
+    """Whether the filter can carry a robot on from one state to the next."""
+    if before.epoch != state.epoch or bool(before.accuracy) != bool(state.accuracy):
+        return False
+    sums = (state.yaw - before.yaw, state.travel - before.travel, state.position - before.position)
+    variances = state.variance - before.variance, state.yaw_variance - before.yaw_variance
+    return max(map(abs, sums)) < _FARTHEST and max(variances) < 1.0

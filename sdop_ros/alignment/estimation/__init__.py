@@ -1,0 +1,1 @@
+"""Estimating each robot's correction from sightings, odometry and a localiser's fixes."""

@@ -1,0 +1,1 @@
+"""Finding the other robots in a scan, and deciding which is which."""
