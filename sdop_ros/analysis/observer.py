@@ -32,9 +32,12 @@ class Observer:
         self._recorder = out and Recorder(out, scenario, overwrite=overwrite, rate=record_rate)
         self._saved_at = -math.inf
         self._scored_on: ScoredOn | None = None
+        self._first_t: float | None = None
 
     def add(self, snapshot: Snapshot, scored_on: ScoredOn = "true_poses") -> Metrics:
         self._scored_on = scored_on
+        if self._first_t is None:
+            self._first_t = snapshot.t
         metrics = self.scorer.score(snapshot)
         was_complete, self.complete = self.complete, self._settling_ends_it and self.scorer.settled
         if self._recorder:
@@ -46,7 +49,8 @@ class Observer:
         return metrics
 
     def result(self, *, cut_short: bool = False) -> Result:
-        return replace(self.scorer.result(cut_short=cut_short), scored_on=self._scored_on)
+        result = self.scorer.result(cut_short=cut_short)
+        return replace(result, scored_on=self._scored_on, recorded_from=self._first_t)
 
     def finish(self, *, cut_short: bool) -> Result:
         result = self.result(cut_short=cut_short)

@@ -69,6 +69,12 @@ class Result:
     cut_short: bool = False
     scored_on: ScoredOn | None = None
     """Whether the positions are true or only what the robots believed. None if it is not known."""
+    recorded_from: float | None = None
+    """The time of the first snapshot, if it is known."""
+
+    @property
+    def had_contact(self) -> bool:
+        return self.min_clearance is not None and self.min_clearance <= 0.0
 
     def to_json(self) -> str:
         return json.dumps({"format": FORMAT, **asdict(self)}, allow_nan=False)

@@ -7,6 +7,7 @@ from sdop_ros.analysis.result import AlignmentResult, Result, RobotResult
 from sdop_ros.motion import Place
 
 _MAX_ROBOTS_LISTED = 12
+_LATE = 0.5  # s. A monitor that was ready has its first snapshot sooner.
 
 SCORED_ON = {"true_poses": "true poses", "beliefs": "the robots' own beliefs", None: "unknown"}
 
@@ -27,6 +28,34 @@ def verdict(result: Result) -> str:
     if result.cut_short:
         return f"Not converged: the run was cut short at t = {result.time:.1f} s."
     return f"Not converged after {result.time:.1f} s."
+
+
+def why_not_converged(result: Result, tolerance: float) -> list[str]:
+    """The reason why a run that reached its end had not met, unless the `remarks` give it."""
+    if result.converged or result.cut_short or result.error is None:
+        return []
+    holds: dict[str, list[str]] = {}
+    for name, robot in result.robots.items():
+        if robot.hold:
+            holds.setdefault(robot.hold, []).append(name)
+    if holds:
+        return [f"{_names(names)} had to stand still: {hold}." for hold, names in holds.items()]
+    if result.error > tolerance:
+        goal = "the optimum" if result.optimum else "each other"
+        return [f"The estimates were not yet within {tolerance:g} m of {goal}."]
+    if driving := [name for name, robot in result.robots.items() if robot.place == Place.AWAY]:
+        return [f"The estimates agreed, but {_names(driving)} had not parked. Raise `duration`."]
+    if result.missing or any(robot.place == Place.BLOCKED for robot in result.robots.values()):
+        return []
+    return [
+        f"The robots believed that they had parked, but they stood more than {tolerance:g} m from "
+        "where they should. Their poses are probably wrong."
+    ]
+
+
+def _names(names: list[str]) -> str:
+    more = len(names) - _MAX_ROBOTS_LISTED
+    return ", ".join(names[:_MAX_ROBOTS_LISTED]) + f" and {more:,} more" * (more > 0)
 
 
 def remarks(result: Result) -> list[str]:
@@ -51,7 +80,12 @@ def remarks(result: Result) -> list[str]:
             "No true poses were available, so the positions and clearances are those that the "
             "robots believed."
         )
-    if result.min_clearance is not None and result.min_clearance <= 0.0:
+    if result.recorded_from is not None and result.recorded_from > _LATE:
+        lines.append(
+            f"The recording starts late, at t = {result.recorded_from:.1f} s. Nothing before that "
+            "was scored, so an earlier contact would have been missed."
+        )
+    if result.had_contact:
         lines.insert(0, "A robot touched another robot or an object.")
     return lines
 
@@ -77,7 +111,8 @@ def summarise(result: Result, tolerance: float) -> str:
     listed = list(result.robots.items())[:_MAX_ROBOTS_LISTED]
     table = [*rows.items(), *((name, _robot_line(robot)) for name, robot in listed)]
     width = max((len(label) for label, _ in table), default=0)
-    lines = [verdict(result), *(f"  {label:<{width}}  {text}" for label, text in table)]
+    lines = [verdict(result), *why_not_converged(result, tolerance)]
+    lines += (f"  {label:<{width}}  {text}" for label, text in table)
     if len(result.robots) > len(listed):
         lines.append(f"  and {len(result.robots) - len(listed)} more robots")
     return "\n".join([*lines, *remarks(result)])

@@ -6,17 +6,18 @@ from launch import LaunchDescription
 
 from sdop_ros.bringup import launch_actions as actions
 from sdop_ros.bringup.launch_actions import Arguments, Declarations
-from sdop_ros.bringup.plan import FleetPlan, parse_speed
+from sdop_ros.bringup.plan import parse_speed
 
 _DEPLOYING: Declarations = {
     "scenario": (None, actions.SCENARIO_HELP),
+    **actions.CHANGING,
     "use_sim_time": ("false", "Follow /clock."),
 }
 
 
 def sim() -> LaunchDescription:
     def make_actions(arguments: Arguments) -> list[Any]:
-        fleet, speed = FleetPlan(arguments["scenario"]), parse_speed(arguments["speed"])
+        fleet, speed = arguments.fleet(), parse_speed(arguments["speed"])
         return [
             *actions.keep_local(arguments),
             *actions.warnings_about(fleet),
@@ -30,7 +31,7 @@ def sim() -> LaunchDescription:
 
 def robot() -> LaunchDescription:
     def make_actions(arguments: Arguments) -> list[Any]:
-        plan = FleetPlan(arguments["scenario"]).robot(
+        plan = arguments.fleet().robot(
             arguments["robot"],
             use_sim_time=arguments.flag("use_sim_time"),
             namespaced_tf=arguments.flag("namespaced_tf"),
@@ -46,7 +47,7 @@ def robot() -> LaunchDescription:
 
 def station() -> LaunchDescription:
     def make_actions(arguments: Arguments) -> list[Any]:
-        fleet, use_sim_time = FleetPlan(arguments["scenario"]), arguments.flag("use_sim_time")
+        fleet, use_sim_time = arguments.fleet(), arguments.flag("use_sim_time")
         viewer = actions.rviz(arguments, fleet, use_sim_time=use_sim_time)
         plan = fleet.station(
             arguments.recording(), autostart=arguments.flag("autostart"), use_sim_time=use_sim_time

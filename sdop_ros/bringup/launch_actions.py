@@ -23,6 +23,7 @@ from sdop_ros.bringup import isolation
 from sdop_ros.bringup.plan import MONITOR, FleetPlan, Process, Recording
 from sdop_ros.errors import InputError
 from sdop_ros.scenario import share_directory
+from sdop_ros.scenario.changes import parse_changes, split_settings
 
 PACKAGE = "sdop_ros"
 
@@ -30,6 +31,9 @@ PACKAGE = "sdop_ros"
 Declarations = dict[str, tuple[str | None, str]]
 
 SCENARIO_HELP = "A scenario file, or the name of a bundled one."
+CHANGING: Declarations = {
+    "set": ("", 'Changes to the scenario, like "seed=3 graph.loss=0.3".'),
+}
 WATCHING: Declarations = {
     "out": ("", "The folder to record the run in."),
     "overwrite": ("false", "Replace an earlier run in that folder."),
@@ -38,6 +42,7 @@ WATCHING: Declarations = {
 }
 SIMULATING: Declarations = {
     "scenario": ("turtlebots", SCENARIO_HELP),
+    **CHANGING,
     "network": ("false", "Let traffic leave this machine, where it could drive a real robot."),
 }
 
@@ -55,6 +60,9 @@ class Arguments:
         if self[name].lower() not in ("true", "false", "1", "0"):
             raise InputError(f"{name} must be true or false, not {self[name]!r}")
         return self[name].lower() in ("true", "1")
+
+    def fleet(self) -> FleetPlan:
+        return FleetPlan(self["scenario"], parse_changes(split_settings(self["set"]), "set:="))
 
     def recording(self) -> Recording:
         return Recording(

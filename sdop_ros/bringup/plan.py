@@ -6,13 +6,14 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
+from sdop_ros.agent.plugins import require_plugins
 from sdop_ros.analysis.recording.recorder import claim_folder
-from sdop_ros.bringup.simulated_scenario import Interfaces, agent_scenario, temporary_file
+from sdop_ros.bringup.simulated_scenario import Interfaces, agent_scenario, file_of, temporary_file
 from sdop_ros.errors import InputError
 from sdop_ros.nodes.interface import topics
-from sdop_ros.scenario import Scenario, find_scenario, load_scenario
+from sdop_ros.scenario import Scenario, load_scenario
 from sdop_ros.sim.ticks import RECORD_RATE
 
 Parameters: TypeAlias = Mapping[str, str | bool | float]
@@ -54,6 +55,8 @@ class Process:
 class Recording:
     out: Path | None = None
     overwrite: bool = False
+    overwrite_option: str = "overwrite:=true"
+    """How the user would ask for `overwrite`."""
     record_rate: float = RECORD_RATE
     exit_on_finish: bool = False
     summary: bool = True
@@ -62,9 +65,9 @@ class Recording:
 class FleetPlan:
     """Reads the scenario at once, so that bad input is refused before any process starts."""
 
-    def __init__(self, name_or_path: str | Path) -> None:
-        self.path = find_scenario(name_or_path).resolve()
-        self.scenario: Scenario = load_scenario(name_or_path)
+    def __init__(self, name_or_path: str | Path, changes: Mapping[str, Any] | None = None) -> None:
+        self.scenario: Scenario = load_scenario(name_or_path, changes)
+        self.path = file_of(name_or_path, self.scenario, is_changed=bool(changes))
         topics.require_ros_dimension(self.scenario)
 
     def built_in_simulation(
@@ -72,6 +75,7 @@ class FleetPlan:
     ) -> list[Process]:
         """Up to real time the nodes run free, as on robots. Any faster, they keep in lockstep."""
         self.scenario.require_regions()
+        require_plugins(self.scenario.robots)
         lockstep = speed > 1.0
         pace = {"lockstep": True} if lockstep else {"use_sim_time": True}
         limit = 0.0 if math.isinf(speed) else speed
@@ -93,6 +97,7 @@ class FleetPlan:
         `interfaces` is what the simulator offers each robot. Where that is odometry in the
         fleet's frame, it is taken to be the true pose, and the monitor reads it too.
         """
+        require_plugins(self.scenario.robots)
         interfaces, pace = interfaces or {}, {"use_sim_time": True}
         truths = {
             topics.of_robot(name, topics.TRUE_ODOMETRY): topics.of_robot(name, ros.pose_topic)
@@ -106,7 +111,7 @@ class FleetPlan:
 
     def robot(self, name: str, *, use_sim_time: bool, namespaced_tf: bool) -> list[Process]:
         """What runs on one physical robot."""
-        self.scenario.robot(name)
+        require_plugins([self.scenario.robot(name)])
         parameters: Parameters = {
             "scenario": str(self.path),
             "robot": name,
@@ -148,7 +153,8 @@ class FleetPlan:
 
     def _monitor(self, recording: Recording, pace: Parameters) -> Process:
         if recording.out is not None:
-            claim_folder(recording.out, self.scenario, overwrite=recording.overwrite)
+            overwrite, option = recording.overwrite, recording.overwrite_option
+            claim_folder(recording.out, self.scenario, overwrite=overwrite, option=option)
         parameters: Parameters = {
             "out": str(recording.out.resolve()) if recording.out else "",
             "record_rate": recording.record_rate,

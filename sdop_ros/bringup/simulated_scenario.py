@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from sdop_ros.nodes.interface import topics
-from sdop_ros.scenario import RosSettings, Scenario, load_scenario
+from sdop_ros.scenario import RosSettings, Scenario, find_scenario, load_scenario
 
 Interfaces: TypeAlias = Mapping[str, RosSettings]
 """The topics and the pose source that a simulator offers, by robot."""
@@ -33,6 +33,12 @@ def agent_scenario(path: Path, scenario: Scenario, interfaces: Interfaces) -> by
         if key == "pose_topic" or value != getattr(robot.config.ros, key)
     }
     return load_scenario(path, changes).source
+
+
+def file_of(name_or_path: str | Path, scenario: Scenario, *, is_changed: bool) -> Path:
+    """A file from which other processes load this scenario."""
+    path = find_scenario(name_or_path).resolve()
+    return temporary_file(path.name, scenario.source) if is_changed else path
 
 
 def temporary_file(name: str, content: bytes) -> Path:

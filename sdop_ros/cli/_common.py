@@ -67,6 +67,7 @@ def add_json(parser: ArgumentParser) -> None:
 
 
 def add_recording(parser: ArgumentParser) -> None:
+    """The options that `report_result` reads, but for `--json`."""
     parser.add_argument(
         "--strict", action="store_true", help="exit with 1 if a robot touched anything"
     )
@@ -107,7 +108,6 @@ def report_result(result: Result, scenario: Scenario, arguments: Namespace) -> i
         print(summarise(result, scenario.tolerance))
         if arguments.out:
             print(f"Recorded in {arguments.out}")
-    touched = result.min_clearance is not None and result.min_clearance <= 0.0
-    if touched:
+    if result.had_contact:
         warn([f"there was contact: the least clearance was {result.min_clearance:.3f} m"])
-    return 0 if result.converged and not (touched and arguments.strict) else 1
+    return 0 if result.converged and not (result.had_contact and arguments.strict) else 1

@@ -8,13 +8,13 @@ from sdop_ros.bringup.gazebo.folder import AGENTS, BRIDGE, export
 from sdop_ros.bringup.gazebo.limits import caveats
 from sdop_ros.bringup.gazebo.releases import HARMONIC, RELEASES, installed_release
 from sdop_ros.bringup.gazebo.world import RENDER_ENGINES, WORLD
-from sdop_ros.bringup.simulated_scenario import agent_scenario
+from sdop_ros.bringup.simulated_scenario import agent_scenario, file_of
 from sdop_ros.cli import _common as common
-from sdop_ros.scenario import find_scenario, load_scenario
 
 
 def configure(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
+    common.add_changes(parser)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="write them here")
     parser.add_argument("--overwrite", action="store_true", help="replace an earlier export in DIR")
     parser.add_argument(
@@ -35,11 +35,12 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    scenario, folder = load_scenario(arguments.scenario), arguments.out
+    scenario, folder = common.scenario_of(arguments), arguments.out
     release = RELEASES.get(arguments.gazebo) or installed_release() or HARMONIC
     choice = arguments.odometry
     interfaces = odometry.interfaces(scenario, choice)
-    agents = agent_scenario(find_scenario(arguments.scenario), scenario, interfaces)
+    path = file_of(arguments.scenario, scenario, is_changed=bool(arguments.settings))
+    agents = agent_scenario(path, scenario, interfaces)
     export(
         scenario,
         release,
@@ -47,7 +48,7 @@ def run(arguments: Namespace) -> int:
         render_engine=arguments.render_engine,
         overwrite=arguments.overwrite,
         odometry=choice,
-        agents=agents,
+        agents=agents or (scenario.source if arguments.settings else None),
     )
     common.warn([*scenario.warnings, *caveats(scenario, release, choice)])
     print(f"Wrote {folder / WORLD} and {folder / BRIDGE} for Gazebo {release.name.title()}")
@@ -56,4 +57,6 @@ def run(arguments: Namespace) -> int:
             "This world gives wheel odometry, which reads zero at each robot's start. Start the "
             f"nodes with scenario:={folder / AGENTS}, and without simulated:=true."
         )
+    elif arguments.settings:
+        print(f"To give the nodes the same changes, start them with scenario:={folder / AGENTS}")
     return 0

@@ -13,13 +13,15 @@ from sdop_ros.bringup import isolation
 from sdop_ros.bringup.plan import MONITOR, FleetPlan, Recording, parse_speed
 from sdop_ros.bringup.supervisor import supervise
 from sdop_ros.cli import _common as common
-from sdop_ros.errors import InputError
+from sdop_ros.errors import BAD_INPUT, InputError
+from sdop_ros.scenario.changes import parse_changes
 
 _DOMAINS = range(233)
 
 
 def configure(parser: ArgumentParser) -> None:
     common.add_scenario(parser)
+    common.add_changes(parser)
     parser.add_argument(
         "--speed",
         default="1",
@@ -43,7 +45,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    fleet, speed = FleetPlan(arguments.scenario), parse_speed(arguments.speed)
+    fleet = FleetPlan(arguments.scenario, parse_changes(arguments.settings))
+    speed = parse_speed(arguments.speed)
     if arguments.domain is not None and arguments.domain not in _DOMAINS:
         raise InputError(f"--domain must be from 0 to {_DOMAINS[-1]}")
     if arguments.agents_per_process is not None and arguments.agents_per_process < 1:
@@ -55,6 +58,7 @@ def run(arguments: Namespace) -> int:
         recording = Recording(
             out=out,
             overwrite=arguments.overwrite,
+            overwrite_option="--overwrite",
             record_rate=arguments.record_rate,
             exit_on_finish=True,
             summary=False,
@@ -70,6 +74,8 @@ def run(arguments: Namespace) -> int:
         process, status = ended
         how = f"was killed by signal {-status}" if status < 0 else f"exited with status {status}"
         print(f"sdop: {process.label} {how}, which ended the run", file=sys.stderr)
+        if status == BAD_INPUT:
+            return BAD_INPUT
     return common.report_result(result, fleet.scenario, arguments)
 
 

@@ -11,9 +11,8 @@ from typing import Any, Literal
 
 from sdop_ros.bringup.isolation import private_domain
 from sdop_ros.bringup.plan import FleetPlan
-from sdop_ros.bringup.simulated_scenario import temporary_file
 from sdop_ros.errors import InputError
-from sdop_ros.scenario import load_scenario, share_directory
+from sdop_ros.scenario import share_directory
 from sdop_ros.testing.fleet_run import FleetRun
 from sdop_ros.testing.requirements import Requirements
 
@@ -55,11 +54,7 @@ def convergence_check(
     own = {name: str(value) for name, value in (launch_arguments or {}).items()}
 
     def generate_test_description(scenario: str | Path) -> tuple[Any, dict[str, Any]]:
-        fleet, held = FleetPlan(scenario), ExitStack()
-        if changes:
-            fleet = FleetPlan(
-                temporary_file(fleet.path.name, load_scenario(fleet.path, changes).source)
-            )
+        fleet, held = FleetPlan(scenario, changes), ExitStack()
         folder = None if out is None else Path(out).expanduser().resolve()
         if folder is not None and len(scenarios) > 1:
             folder /= f"{scenarios.index(scenario) + 1}_{Path(scenario).stem}"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sdop_ros.analysis.check import setup_warnings
 from sdop_ros.analysis.recording.reader import load_run
-from sdop_ros.analysis.recording.recorder import RESULT, claim_folder
+from sdop_ros.analysis.recording.recorder import RESULT, SCENARIO, claim_folder
 from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.score import settling_time
 from sdop_ros.analysis.summary import summarise
@@ -33,6 +33,8 @@ class FleetRun:
         self._is_temporary = out is None
         self.out = out or Path(tempfile.mkdtemp(prefix="sdop-check-"))
         claim_folder(self.out, scenario, overwrite=True)
+        # The launch file may change the scenario further, and records what it uses.
+        (self.out / SCENARIO).unlink()
         self._faults: list[str] = []
         self._over = threading.Event()
         self._shutting_down = False

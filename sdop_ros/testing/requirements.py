@@ -51,7 +51,7 @@ class Requirements:
     def _clearance(self, result: Result) -> Iterator[str]:
         if (least := result.min_clearance) is None:
             return
-        if least <= 0.0:
+        if result.had_contact:
             yield f"There was contact: the least clearance was {least:.3f} m."
         elif least < self.min_clearance:
             yield (

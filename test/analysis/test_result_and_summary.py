@@ -40,6 +40,25 @@ def test_the_three_verdicts():
     assert "cut short at t = 5.0 s" in verdict(Result(time=5.0, cut_short=True))
 
 
+@pytest.mark.parametrize(
+    ("robot", "error", "reason"),
+    [
+        ({"place": "away"}, 0.0, "r1 had not parked"),
+        ({"place": "away"}, 0.2, "not yet within 0.05 m of the optimum"),
+        ({"hold": "no pose"}, 0.2, "r1 had to stand still: no pose"),
+        ({}, 0.0, "poses are probably wrong"),
+    ],
+)
+def test_a_run_that_did_not_converge_says_why(robot, error, reason):
+    result = replace(MET, converged=False, error=error, robots={"r1": replace(ROBOT, **robot)})
+    assert reason in summarise(result, 0.05).splitlines()[1]
+
+
+def test_a_recording_that_starts_late_says_so():
+    assert remarks(replace(MET, recorded_from=0.1)) == []
+    assert "starts late, at t = 6.0 s" in remarks(replace(MET, recorded_from=6.0))[0]
+
+
 def test_a_point_has_no_negative_zero():
     assert format_point([-1e-9, -1.0]) == "(0.000, -1.000)"
 

@@ -4,15 +4,18 @@ import csv
 import json
 import os
 import signal
+import sys
 
 import numpy as np
 import pytest
 import yaml
 
+from sdop_ros import load_run, simulate
 from sdop_ros.cli import main
 from sdop_ros.scenario import find_scenario, load_scenario
 from support.convergence import assert_paper_example_converged
 from support.fleets import ball, final_positions, outcome, robots
+from support.plugins import EXAMPLE
 from support.running import Run, is_alive, read_proc
 from support.waiting import wait_until
 
@@ -58,6 +61,31 @@ def test_in_lockstep_a_fleet_does_just_what_it_does_offline(tmp_path, scenario):
     assert (run.process.returncode, result["time"]) == (1, scenario["duration"])
     offline = final_positions(load_scenario(tmp_path / "fleet.yaml"))
     assert positions_in(result) == pytest.approx(offline, abs=1e-3)
+
+
+def test_a_plugin_gives_the_same_run_on_ros_as_offline_with_the_values_that_were_set(tmp_path):
+    changes = {"duration": 3, "protocol.options.gain": 0.5}
+    flags = [f"--set={key}={value}" for key, value in changes.items()]
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([*sys.path, str(EXAMPLE)])}
+    file = EXAMPLE / "config" / "fleet.yaml"
+    with Run(
+        tmp_path, file, "--speed=max", "--agents-per-process=3", *flags, env=environment
+    ) as run:
+        run.result()
+    on_ros = load_run(run.out)
+    assert on_ros.scenario.protocol.options == {"gain": 0.5}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(EXAMPLE)
+        offline = simulate(load_scenario(file, changes))
+    np.testing.assert_allclose(on_ros.estimates, offline.estimates, atol=1e-8)
+    np.testing.assert_allclose(on_ros.positions, offline.positions, atol=1e-8)
+
+
+def test_a_missing_plugin_is_refused_before_any_node_starts(tmp_path, capsys):
+    setting = "--set=protocol={type: plugin, class: 'no_lab:Admm'}"
+    assert main(["run", "paper_empty", setting, "--out", str(tmp_path / "run")]) == 2
+    assert "no module no_lab" in capsys.readouterr().err
+    assert not (tmp_path / "run").exists()
 
 
 def test_by_scan_a_fleet_ends_within_3_cm_of_where_it_ends_by_exact_sensing(tmp_path):

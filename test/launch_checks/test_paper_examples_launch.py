@@ -2,27 +2,18 @@
 
 import unittest
 
+from sdop_ros.testing import convergence_check
 from support.convergence import assert_paper_example_converged
-from support.launching import CAN_LAUNCH, describe_run, needs_launch_testing, wait_for_outcome
+from support.launching import CAN_LAUNCH, after_shutdown, needs_launch_testing
 
 if CAN_LAUNCH:
-    import launch_testing
-    import launch_testing.asserts
-    import pytest
-
-    @pytest.mark.launch_test
-    @launch_testing.parametrize("example", ["paper_nonempty", "paper_empty"])
-    def generate_test_description(example):
-        return describe_run("sim.launch.py", scenario=example, speed="max")
-
-    @launch_testing.post_shutdown_test()
-    class TestAfterShutdown(unittest.TestCase):
-        def test_every_node_ended_cleanly(self, proc_info):
-            launch_testing.asserts.assertExitCodes(proc_info)
+    generate_test_description, TestRun, TestOutcome = convergence_check(
+        "paper_nonempty", "paper_empty", max_time=1050, max_distance=0.05
+    )
 
 
 @needs_launch_testing
-class TestConvergence(unittest.TestCase):
-    def test_the_robots_meet_at_the_optimum(self, proc_output, example, out):
-        wait_for_outcome(proc_output)
-        assert_paper_example_converged(example, out)
+@after_shutdown
+class TestRecording(unittest.TestCase):
+    def test_the_robots_meet_where_the_paper_says(self, scenario, out):
+        assert_paper_example_converged(scenario, out)

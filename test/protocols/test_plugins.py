@@ -115,13 +115,16 @@ def test_a_wrong_class_is_bad_input(key, name, cause, tmp_path, monkeypatch, cap
 def test_loading_checking_and_reporting_import_no_plugin(tmp_path, monkeypatch, capsys):
     (tmp_path / "unwanted_lab.py").write_text("")
     monkeypatch.syspath_prepend(tmp_path)
-    sensing = {}
+    sensing = {"sensing": plugin("Shifted", By=0)}
     sdop_ros.simulate(trio(protocol=plugin("Paper"), defaults=sensing), out=tmp_path)
     file = tmp_path / "scenario.yaml"
     file.write_text(file.read_text().replace("support.plugins", "unwanted_lab"))
     assert main(["check", str(file), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["guaranteed"] is None
     assert main(["report", str(tmp_path), "--figures", "none"]) == 0
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "unwanted_lab:Paper at 20 Hz" in page
+    assert "unwanted_lab:Shifted {By: 0}" in page
     assert "unwanted_lab" not in sys.modules
 
 

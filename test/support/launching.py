@@ -1,15 +1,8 @@
 """What the launch_testing checks share. It imports without launch, so that they can skip."""
 
-import tempfile
 from importlib.util import find_spec
-from pathlib import Path
 
 import pytest
-
-from sdop_ros.bringup.isolation import private_domain
-
-# Generous, for a loaded machine: a check ends as soon as its fleet has met.
-PATIENCE = 1200
 
 
 def _is_installed():
@@ -26,30 +19,9 @@ needs_launch_testing = pytest.mark.skipif(
 )
 
 
-def describe_run(launch_file, **arguments):
-    """A launch file in a private domain, recording to the folder that tests are given as `out`."""
-    from launch import LaunchDescription
-    from launch.actions import IncludeLaunchDescription, SetEnvironmentVariable
-    from launch.launch_description_sources import PythonLaunchDescriptionSource
-    from launch_testing.actions import ReadyToTest
+def after_shutdown(test_case):
+    if not CAN_LAUNCH:
+        return test_case
+    import launch_testing
 
-    from sdop_ros.scenario import share_directory
-
-    folder, reservation = tempfile.TemporaryDirectory(), private_domain()
-    source = PythonLaunchDescriptionSource(str(share_directory() / "launch" / launch_file))
-    description = LaunchDescription(
-        [
-            SetEnvironmentVariable("ROS_DOMAIN_ID", str(reservation.__enter__())),
-            IncludeLaunchDescription(
-                source, launch_arguments={"out": folder.name, **arguments}.items()
-            ),
-            ReadyToTest(),
-        ]
-    )
-    # Both are released when launch_testing lets go of the context.
-    return description, {"out": Path(folder.name), "held": (folder, reservation)}
-
-
-def wait_for_outcome(proc_output):
-    """The monitor logs its verdict, converged or not, once the result is on disk."""
-    proc_output.assertWaitFor("onverged", timeout=PATIENCE, stream="stderr")
+    return launch_testing.post_shutdown_test()(test_case)

@@ -65,7 +65,10 @@ def load_run(folder: str | Path, *, thin: bool = False) -> Run:
     metrics = metrics[np.isin(metrics[:, 0], rows[:, 0])]
     links_at = partial(_read_links, folder / LINKS, frozenset(scenario.names))
     run = Run.from_rows(scenario, Result(), metrics=metrics, rows=rows, links_at=links_at)
-    return replace(run, result=result or _result_so_far(run))
+    result = result or _result_so_far(run)
+    if result.recorded_from is None and len(run.t) and run.t[0] > 0.0:
+        result = replace(result, recorded_from=float(run.t[0]))
+    return replace(run, result=result)
 
 
 def _require_same_times(folder: Path, times: Mapping[str, Array], end: float) -> None:

@@ -18,7 +18,7 @@ from sdop_ros.sim.ticks import RECORD_RATE
 RESULT, SCENARIO = "result.json", "scenario.yaml"
 TRAJECTORY, METRICS, LINKS = "trajectory.csv", "metrics.csv", "links.jsonl"
 
-_OVERWRITE = "--overwrite (overwrite:=true in a launch file)"
+_OVERWRITE = "--overwrite (overwrite:=true for a launch file or a node)"
 
 
 def axis_names(dimension: int) -> list[str]:

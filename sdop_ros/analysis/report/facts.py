@@ -3,15 +3,25 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from sdop_ros.analysis.report.differences import schedule_text
 from sdop_ros.analysis.report.moments import links_switch
 from sdop_ros.analysis.run import Run
-from sdop_ros.analysis.summary import SCORED_ON, format_alignment, format_point, remarks
+from sdop_ros.analysis.summary import (
+    SCORED_ON,
+    format_alignment,
+    format_point,
+    remarks,
+    why_not_converged,
+)
+from sdop_ros.protocols import ProtocolSettings, Schedule
 from sdop_ros.scenario import Scenario
+from sdop_ros.scenario.python_parts import python_sensor
 from sdop_ros.scenario.stand_in import has_stand_ins
+from sdop_ros.scenario.write import flow_text
+from sdop_ros.sensing.settings import AngleSensing, PluginSensing, ScanSensing, Sensing
 
 _MAX_AXES = 4
 _MAX_CORRECTIONS_LISTED = 30
-_SENSING = {"exact": "exact", "angle": "off by an angle", "scan": "laser scanner"}
 
 
 def short_point(point: list[float]) -> str:
@@ -42,8 +52,8 @@ def set_up(run: Run) -> dict[str, str]:
         "Scenario": scenario.name,
         "Robots": f"{len(entries):,} in {scenario.dimension}-D",
         "Bases": _tally(b if isinstance(b, str) else b.get("profile") or b["type"] for b in bases),
-        "Sensing": _tally(_SENSING[entry["sensing"]["type"]] for entry in entries),
-        "Protocol": f"{scenario.protocol.type} at {scenario.protocol.rate:g} Hz",
+        "Sensing": _sensing(scenario),
+        "Protocol": _protocol(scenario.protocol),
         "Links": _links(scenario),
         "Messages": f"{100 * first.loss:g}% lost, {first.delay:g} s late",
         "Frame alignment": _corrections(run),
@@ -54,7 +64,8 @@ def set_up(run: Run) -> dict[str, str]:
 
 def notes(run: Run) -> list[str]:
     """What a reader should know before trusting the figures."""
-    scenario, lines = run.scenario, remarks(run.result)
+    scenario = run.scenario
+    lines = [*why_not_converged(run.result, scenario.tolerance), *remarks(run.result)]
     if not len(run.t):
         lines.append("Nothing was recorded, so only the set-up is drawn.")
     if scenario.regions is None:
@@ -70,6 +81,26 @@ def notes(run: Run) -> list[str]:
     if scenario.dimension > 2:
         lines.append("Flat maps show x and y only, so shapes that overlap there may not touch.")
     return lines
+
+
+def _protocol(settings: ProtocolSettings) -> str:
+    text = f"{settings.class_name or settings.type} at {settings.rate:g} Hz"
+    if settings.type == "projection":
+        return f"{text}, α = {schedule_text(settings.stepsize)}"
+    return f"{text}, {flow_text(settings.options)}" if settings.options else text
+
+
+def _sensing(scenario: Scenario) -> str:
+    def kind(sensing: Sensing) -> str:
+        if isinstance(sensing, PluginSensing):
+            return f"{sensing.class_name} {flow_text(sensing.options)}".removesuffix(" {}")
+        if isinstance(sensing, AngleSensing) and isinstance(sensing.angle, Schedule):
+            return f"off by θ = {schedule_text(sensing.angle)}"
+        return "laser scanner" if isinstance(sensing, ScanSensing) else "exact"
+
+    text = _tally(kind(robot.config.sensing) for robot in scenario.robots)
+    own = python_sensor(scenario)
+    return f"{own}, given in Python, in place of: {text}" if own else text
 
 
 def _corrections(run: Run) -> str:
