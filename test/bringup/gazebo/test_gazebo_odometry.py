@@ -65,11 +65,16 @@ def test_an_unknown_choice_is_refused():
         odometry.interfaces(SCENARIO, "true")
 
 
+def test_an_export_with_changes_brings_the_changed_scenario(tmp_path):
+    assert main(["export", "turtlebots", "--out", str(tmp_path), "--set", "graph.loss=0.25"]) == 0
+    assert load_scenario(tmp_path / "agents.yaml").robot("r1").config.loss == 0.25
+
+
 def test_an_export_on_wheel_odometry_brings_a_scenario_for_the_agents(tmp_path, capsys):
     (path := tmp_path / "fleet.yaml").write_bytes(SCENARIO.source)
-    assert main(["export", str(path), "--out", str(tmp_path / "a"), "--odometry", "truth"]) == 0
+    assert main(["export", str(path), "--out", str(tmp_path / "a")]) == 0
     assert not (tmp_path / "a" / "agents.yaml").exists()
-    assert main(["export", str(path), "--out", str(tmp_path)]) == 0
+    assert main(["export", str(path), "--out", str(tmp_path), "--odometry", "auto"]) == 0
     assert f"scenario:={tmp_path / 'agents.yaml'}" in capsys.readouterr().out
     ros = load_scenario(tmp_path / "agents.yaml").robot("r1").config.ros
     assert (ros.pose_source, ros.pose_topic) == ("odom_from_start", "odom")
