@@ -83,6 +83,7 @@ def _describe(error: BaseException) -> str:
     """The exception on one line, with the innermost place in the user's own code."""
     cause = " ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_CAUSE].rstrip(":")
     for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
-        if str(frame.f_globals.get("__name__")).partition(".")[0] not in _NOT_THE_USERS:
+        module = frame.f_globals.get("__name__")
+        if module and module.partition(".")[0] not in _NOT_THE_USERS:
             return f"{cause} ({Path(frame.f_code.co_filename).name}, line {line})"
     return cause

@@ -29,7 +29,7 @@ def run(arguments: Namespace) -> int:
     verdict = check_scenario(scenario)
     if arguments.plot is not None:
         from sdop_ros.analysis.plots.layout import draw_layout
-        from sdop_ros.analysis.report.style import save_figure
+        from sdop_ros.analysis.plots.style import save_figure
 
         default = f"{find_scenario(arguments.scenario).stem}_layout.png"
         path = Path(arguments.plot or default).expanduser()

@@ -33,8 +33,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from sdop_ros.analysis.report.scene import Scene
-    from sdop_ros.analysis.report.style import save_figure
+    from sdop_ros.analysis.plots.scene import Scene
+    from sdop_ros.analysis.plots.style import save_figure
     from sdop_ros.analysis.report.topics import draw_paths
 
     changes, files = parse_changes(arguments.settings), bundled_scenarios()

@@ -85,8 +85,8 @@ def run(arguments: Namespace) -> int:
     converged = sum(outcome.converged for _, outcome in done)
     print(f"{converged} of {len(done)} runs converged. Wrote {arguments.out}")
     if plot and len(done) == len(cases):
+        from sdop_ros.analysis.plots.style import save_figure
         from sdop_ros.analysis.plots.sweep import draw_sweep
-        from sdop_ros.analysis.report.style import save_figure
 
         save_figure(partial(draw_sweep, done), plot, width=arguments.width)
         print(f"The table is drawn in {plot}")
@@ -118,7 +118,7 @@ def _write_table(
 
 
 def _plot_file(arguments: Namespace) -> Path | None:
-    from sdop_ros.analysis.report.style import require_figure_file, require_width
+    from sdop_ros.analysis.plots.style import require_figure_file, require_width
 
     require_width(arguments.width)
     if arguments.plot is None:

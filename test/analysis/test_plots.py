@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from sdop_ros import load_scenario
+from sdop_ros.analysis.plots.labels import figure_label
 from sdop_ros.analysis.plots.layout import draw_layout
 from sdop_ros.analysis.plots.sweep import draw_sweep
-from sdop_ros.analysis.report.labels import figure_label
 from sdop_ros.analysis.sweep import Outcome
 from sdop_ros.cli import main
 from support.fleets import ball

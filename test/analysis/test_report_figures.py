@@ -5,8 +5,9 @@ from matplotlib.text import Annotation
 
 from sdop_ros import build_scenario, load_run, simulate
 from sdop_ros.analysis.palette import DISTINCT_COLOURS, robot_colour
-from sdop_ros.analysis.report import charts, facts, maps, topics
-from sdop_ros.analysis.report.scene import Scene
+from sdop_ros.analysis.plots import charts, maps
+from sdop_ros.analysis.plots.scene import Scene
+from sdop_ros.analysis.report import facts, topics
 from sdop_ros.geometry import Polytope
 from support.fleets import ball, robots
 from support.recordings import FORMAT_1_RUN, record, snapshot, status, trio

@@ -1,1 +1,1 @@
-"""Figures that stand alone, outside a report."""
+"""The figures, for a report or on their own."""

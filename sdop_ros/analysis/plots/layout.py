@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from sdop_ros.analysis.report.scene import Scene
-from sdop_ros.analysis.report.space import draw_space
-from sdop_ros.analysis.report.style import MAP_SIZE, legend_below, marker_key, new_figure
+from sdop_ros.analysis.plots.scene import Scene
+from sdop_ros.analysis.plots.space import draw_space
+from sdop_ros.analysis.plots.style import MAP_SIZE, legend_below, marker_key, new_figure
 from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.run import Run
 from sdop_ros.scenario import Scenario

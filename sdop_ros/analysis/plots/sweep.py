@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sdop_ros.analysis.palette import robot_colour
-from sdop_ros.analysis.report.labels import figure_label
-from sdop_ros.analysis.report.style import CHART_SIZE, new_figure
+from sdop_ros.analysis.plots.labels import figure_label
+from sdop_ros.analysis.plots.style import CHART_SIZE, new_figure
 from sdop_ros.analysis.sweep import Outcome
 from sdop_ros.scenario.parsing.options import NUMBER
 from sdop_ros.scenario.write import flow_text

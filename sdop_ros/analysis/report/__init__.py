@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from io import BytesIO
 from pathlib import Path
 
+from sdop_ros.analysis.plots.animation import write_gif
+from sdop_ros.analysis.plots.labels import plain_label
+from sdop_ros.analysis.plots.scene import Scene
+from sdop_ros.analysis.plots.style import FIGURE_FORMATS, house_style, require_width
 from sdop_ros.analysis.report import topics
-from sdop_ros.analysis.report.animation import write_gif
-from sdop_ros.analysis.report.labels import plain_label
 from sdop_ros.analysis.report.page import Picture, render_page
-from sdop_ros.analysis.report.scene import Scene
-from sdop_ros.analysis.report.style import FIGURE_FORMATS, house_style, require_width
 from sdop_ros.analysis.run import Run
 from sdop_ros.errors import InputError, writing
 

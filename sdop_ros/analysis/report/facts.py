@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from sdop_ros.analysis.plots.moments import links_switch
 from sdop_ros.analysis.report.differences import schedule_text
-from sdop_ros.analysis.report.moments import links_switch
 from sdop_ros.analysis.run import Run
 from sdop_ros.analysis.summary import (
     SCORED_ON,

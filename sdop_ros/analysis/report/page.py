@@ -8,9 +8,9 @@ from typing import NamedTuple
 from matplotlib.colors import to_hex
 
 from sdop_ros.analysis.palette import robot_colour
+from sdop_ros.analysis.plots.labels import plain_label
 from sdop_ros.analysis.report import facts
 from sdop_ros.analysis.report.differences import ABSENT, differences
-from sdop_ros.analysis.report.labels import plain_label
 from sdop_ros.analysis.report.markup import Html, tag
 from sdop_ros.analysis.report.stylesheet import STYLESHEET
 from sdop_ros.analysis.report.topics import Topic

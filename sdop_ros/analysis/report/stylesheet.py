@@ -1,7 +1,7 @@
 """How the page looks."""
 
+from sdop_ros.analysis.plots.style import BAD, FAINT, GOOD, INK, MUTED
 from sdop_ros.analysis.report.markup import Html
-from sdop_ros.analysis.report.style import BAD, FAINT, GOOD, INK, MUTED
 
 STYLESHEET = Html(
     f":root {{ --ink: {INK}; --muted: {MUTED}; --faint: {FAINT}; --good: {GOOD}; --bad: {BAD} }}"

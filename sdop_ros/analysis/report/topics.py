@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from sdop_ros.analysis.report import charts, maps
-from sdop_ros.analysis.report.scene import MAX_LINKED, Scene
-from sdop_ros.analysis.report.space import draw_space
+from sdop_ros.analysis.plots import charts, maps
+from sdop_ros.analysis.plots.scene import MAX_LINKED, Scene
+from sdop_ros.analysis.plots.space import draw_space
 from sdop_ros.analysis.run import Run
 from sdop_ros.sensing import ExactSensing
 

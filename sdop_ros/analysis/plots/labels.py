@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import warnings
 
 from matplotlib.mathtext import MathTextParser
 
@@ -41,7 +42,10 @@ def _is_mathematics(text: str) -> bool:
     if "$" not in text or text.count("$") % 2:
         return False
     try:
-        MathTextParser("path").parse(text)
+        with warnings.catch_warnings():
+            # The glyphs may be missing, or pyparsing may be newer than matplotlib.
+            warnings.simplefilter("ignore")
+            MathTextParser("path").parse(text)
     except (ValueError, RecursionError):
         return False
     return True

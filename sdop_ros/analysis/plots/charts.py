@@ -10,11 +10,10 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 
 from sdop_ros.analysis.optimum import cost
 from sdop_ros.analysis.palette import DISTINCT_COLOURS
-from sdop_ros.analysis.recording.recorder import axis_names
-from sdop_ros.analysis.report.labels import figure_label, plain_label
-from sdop_ros.analysis.report.moments import progress
-from sdop_ros.analysis.report.scene import Scene
-from sdop_ros.analysis.report.style import (
+from sdop_ros.analysis.plots.labels import figure_label, plain_label
+from sdop_ros.analysis.plots.moments import progress
+from sdop_ros.analysis.plots.scene import Scene
+from sdop_ros.analysis.plots.style import (
     BAD,
     CHART_SIZE,
     GOOD,
@@ -23,6 +22,7 @@ from sdop_ros.analysis.report.style import (
     new_figure,
     room_for_text,
 )
+from sdop_ros.analysis.recording.recorder import axis_names
 from sdop_ros.analysis.run import Run
 from sdop_ros.geometry import Array, vector
 from sdop_ros.sensing import AngleSensing

@@ -5,10 +5,10 @@ from pathlib import Path
 from matplotlib.animation import PillowWriter
 from matplotlib.figure import Figure
 
-from sdop_ros.analysis.report.maps import draw_moment
-from sdop_ros.analysis.report.moments import moments
-from sdop_ros.analysis.report.scene import Scene
-from sdop_ros.analysis.report.style import MAP_SIZE, scaled
+from sdop_ros.analysis.plots.maps import draw_moment
+from sdop_ros.analysis.plots.moments import moments
+from sdop_ros.analysis.plots.scene import Scene
+from sdop_ros.analysis.plots.style import MAP_SIZE, scaled
 
 _FRAMES = 60
 _FRAMES_PER_SECOND = 10

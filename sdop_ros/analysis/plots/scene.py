@@ -12,7 +12,7 @@ from matplotlib.patches import Circle, Patch
 from matplotlib.patheffects import withStroke
 
 from sdop_ros.analysis.palette import robot_colour
-from sdop_ros.analysis.report.style import GUIDE, INK, MUTED, SOLID, marker_key
+from sdop_ros.analysis.plots.style import GUIDE, INK, MUTED, SOLID, marker_key
 from sdop_ros.analysis.run import Run
 from sdop_ros.geometry import Array, ConvexSet, vector
 from sdop_ros.sensing import ScanSensing

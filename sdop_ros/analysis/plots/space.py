@@ -8,10 +8,10 @@ from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 from scipy.spatial import ConvexHull
 
-from sdop_ros.analysis.report.maps import path_keys
-from sdop_ros.analysis.report.moments import last_known
-from sdop_ros.analysis.report.scene import MAX_NAMED, OPTIMUM, Scene
-from sdop_ros.analysis.report.style import MAP_SIZE, MUTED, SOLID, legend_below, scaled
+from sdop_ros.analysis.plots.maps import path_keys
+from sdop_ros.analysis.plots.moments import last_known
+from sdop_ros.analysis.plots.scene import MAX_NAMED, OPTIMUM, Scene
+from sdop_ros.analysis.plots.style import MAP_SIZE, MUTED, SOLID, legend_below, scaled
 from sdop_ros.geometry import Array
 from sdop_ros.scenario.stand_in import corners
 

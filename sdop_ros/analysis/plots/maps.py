@@ -8,9 +8,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from scipy.spatial.distance import pdist
 
-from sdop_ros.analysis.report.moments import last_known, moments, phases_apart
-from sdop_ros.analysis.report.scene import MAX_NAMED, Scene
-from sdop_ros.analysis.report.style import (
+from sdop_ros.analysis.plots.moments import last_known, moments, phases_apart
+from sdop_ros.analysis.plots.scene import MAX_NAMED, Scene
+from sdop_ros.analysis.plots.style import (
     GOOD,
     INK,
     MAP_SIZE,

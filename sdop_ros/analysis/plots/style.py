@@ -63,6 +63,8 @@ def house_style(width: float | None = None) -> Iterator[None]:
     with matplotlib.style.context(styles), warnings.catch_warnings():
         # The font lacks some scripts. The page still gives such a name in full.
         warnings.filterwarnings("ignore", message="Glyph .* missing|Matplotlib currently does not")
+        # Older matplotlib parses mathematics by names that newer pyparsing has deprecated.
+        warnings.filterwarnings("ignore", category=DeprecationWarning, module="matplotlib")
         yield
 
 
