@@ -11,9 +11,9 @@ from sdop_ros.alignment.accuracy import PoseAccuracy
 from sdop_ros.alignment.estimation.estimator import ALIGNED_WITHIN, AlignmentEstimator
 from sdop_ros.alignment.frames import Claims, Frames
 from sdop_ros.alignment.heard_robot import HeardRobot
-from sdop_ros.alignment.local_frame import LocalFrame
 from sdop_ros.alignment.margins import margin, will_remain
 from sdop_ros.alignment.message import RobotState, ScanReport
+from sdop_ros.alignment.odometry.local_frame import LocalFrame
 from sdop_ros.alignment.own_state import AlignmentSetup, own_state
 from sdop_ros.alignment.sighting.confirmation import Confirmation
 from sdop_ros.alignment.sighting.search import ScanResult, SightingSearch
@@ -76,7 +76,7 @@ class FrameAlignment(Frames):
 
     def see_command(self, command: Command) -> None:
         if self.local_pose is not None:
-            self._local.turning.see_command(command.angular)
+            self._local.see_command(command)
 
     def see_sweep(self, now: float, sweep: Sweep) -> Claims:
         self._predict(now)

@@ -17,6 +17,7 @@ def margin(own: RobotState, other: RobotState, uncertainty: float, clearance: fl
     if not (own.scans or other.scans):
         return stated
     unseen = stated if own.stated and other.stated else max(stated, _ASSUMED_MARGIN)
+    uncertainty = math.hypot(uncertainty, own.noise, other.noise)
     # The clearance is for other errors, which are independent of this one.
     return min(math.hypot(_SIGMAS * uncertainty, clearance) - clearance, unseen)
 

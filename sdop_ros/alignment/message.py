@@ -38,6 +38,7 @@ class RobotState(NamedTuple):
     yaw_variance: float
     """These three are sums since the epoch began, for the same reason."""
     noise: float
+    """How far one pose may be from the next for no reason."""
     accuracy: float
     yaw_accuracy: float
     """Of the pose source. An exact one has 0."""

@@ -1,12 +1,13 @@
 """What a robot is told for frame alignment, and what it says of its own pose."""
 
 import cmath
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from sdop_ros.alignment.accuracy import PoseAccuracy
-from sdop_ros.alignment.local_frame import LocalFrame
 from sdop_ros.alignment.message import WORST_ERROR, RobotState
+from sdop_ros.alignment.odometry.local_frame import LocalFrame
 from sdop_ros.alignment.transform import Transform
 from sdop_ros.motion import Base
 
@@ -71,7 +72,7 @@ def own_state(
         travel=local.travel,
         variance=local.variance,
         yaw_variance=local.yaw_variance,
-        noise=min(local.noise.position, WORST_ERROR),
+        noise=min(math.hypot(local.noise.position, local.wander), WORST_ERROR),
         accuracy=min(accuracy.position, WORST_ERROR),
         yaw_accuracy=min(accuracy.yaw, _WORST_YAW_ERROR),
         stated=stated,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from sdop_ros.alignment.local_frame import LocalFrame
+from sdop_ros.alignment.odometry.local_frame import LocalFrame
 from sdop_ros.geometry import Pose, norm, vector
 from sdop_ros.motion import Command
 from sdop_ros.sim.body import Body
@@ -22,7 +22,7 @@ def driven(seconds, *, base=BURGER, **imperfections):
     for tick in range(1, 20 * seconds):
         t = tick / 20
         body.command = Command(vector([0.2 * (t > 0.5), 0.0]), 1.5 * math.sin(t) * (t > 0.5))
-        local.turning.see_command(body.command.angular)
+        local.see_command(body.command)
         body.advance()
         local.update(t, body.measured_pose(), may_jump=True)
     true_move, local_move = start.inverse().compose(body.pose), first.inverse().compose(local.pose)

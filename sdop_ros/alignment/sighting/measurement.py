@@ -8,8 +8,8 @@ import numpy as np
 
 from sdop_ros.alignment.estimation.kalman_filter import GATE, CorrectionFilter
 from sdop_ros.alignment.heard_robot import HeardRobot
-from sdop_ros.alignment.local_frame import LocalFrame
 from sdop_ros.alignment.message import Sighting
+from sdop_ros.alignment.odometry.local_frame import LocalFrame
 from sdop_ros.alignment.sighting.association import Candidate, mahalanobis
 from sdop_ros.alignment.sighting.detection import Detection
 from sdop_ros.alignment.transform import to_array
@@ -99,13 +99,20 @@ class MeasurementModel:
         sweep, noise, other, distance = self._sweep, self._noise, self._others[rank], abs(sight)
         own_way = STAMP_ERROR * abs(self._local.velocity) / 2.0
         either_way = math.hypot(
-            _LEAST_ERROR, _SHAPE_ERROR * radius, own_way, noise.position, other.state.noise
+            _LEAST_ERROR,
+            _SHAPE_ERROR * radius,
+            own_way,
+            noise.position,
+            self._local.wander,
+            other.state.noise,
         )
         turned = self._filter.corrections[rank].rotation / self._correction.rotation
         late = (
             _LATENCY_ERROR * other.state.velocity * turned * (distance / sight if distance else 1.0)
         )
-        bearing = math.hypot(self._step / 3.0, STAMP_ERROR * sweep.turn_rate, noise.yaw)
+        bearing = math.hypot(
+            self._step / 3.0, STAMP_ERROR * sweep.turn_rate, noise.yaw, self._local.wander
+        )
         ranging = sweep.range_model.noise_at(distance) / math.sqrt(beams)
         return (
             math.hypot(ranging, _RANGE_BIAS * distance, late.real, either_way),

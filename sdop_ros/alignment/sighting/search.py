@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from sdop_ros.alignment.estimation.kalman_filter import CorrectionFilter
 from sdop_ros.alignment.heard_robot import HeardRobot
-from sdop_ros.alignment.local_frame import LocalFrame
 from sdop_ros.alignment.message import ScanReport
+from sdop_ros.alignment.odometry.local_frame import LocalFrame
 from sdop_ros.alignment.sighting.association import Match, associate
 from sdop_ros.alignment.sighting.confirmation import Confirmation, Evidence
 from sdop_ros.alignment.sighting.detection import Detection, Detector

@@ -6,83 +6,23 @@ filter as a fix.
 
 import cmath
 import math
-from collections import deque
 
 from sdop_ros.alignment.accuracy import PoseAccuracy
+from sdop_ros.alignment.odometry.pose_statistics import Jitter, TurnPredictor, Wander
 from sdop_ros.alignment.transform import IDENTITY, Transform, to_array, to_complex
 from sdop_ros.geometry import Pose, wrap_angle
-from sdop_ros.motion import Base
+from sdop_ros.motion import Base, Command
 
 # Random wheel slip, as standard deviations after one metre or one radian.
 _SLIP, _YAW_SLIP = 0.008, 0.008
-_LEAST_JUMP, _LEAST_YAW_JUMP = 0.0015, 0.008  # m, rad
+_LEAST_JUMP = 0.0015  # m
 # A pose's origin may be this far from the axle, and so move sideways in a turn.
 _OFF_AXLE = 0.03  # m
-_JUMP_SIGMAS = 5.0
 _TYPICAL_YAW_JUMP = 0.03  # rad
 _RELOCATION, _STOOD = 0.12, 0.5  # m or rad, s
 _JUMPS_AVERAGED = 20
-_LAGS_TRIED = 7  # commands
-_LAG_LEARNING = 0.05
-_JITTER_SAMPLES = 60
-_JITTER_DECAY = 0.995
-_LEAST_SAMPLES = 2
-# The lower quartile of the size of a normal variable, in standard deviations.
-_LOWER_QUARTILE = 0.3186
-
-
-class Jitter:
-    """The noise in a series that may also hold many jumps, from its lower quartile."""
-
-    def __init__(self) -> None:
-        self.deviation = 0.0
-        self._sizes: deque[float] = deque(maxlen=_JITTER_SAMPLES)
-
-    @property
-    def is_known(self) -> bool:
-        return len(self._sizes) >= _LEAST_SAMPLES
-
-    @property
-    def bound(self) -> float:
-        """What noise does not reach, allowing for how roughly a few samples tell its size."""
-        return self.deviation * (_JUMP_SIGMAS + _JITTER_SAMPLES / len(self._sizes))
-
-    def add(self, value: float) -> None:
-        self._sizes.append(abs(value))
-        # Among the first few, the smallest could be small by chance.
-        index = max(len(self._sizes) // 4, min(len(self._sizes) - 1, _LEAST_SAMPLES))
-        latest = sorted(self._sizes)[index] / _LOWER_QUARTILE
-        # A quartile wanders, and noise must not pass for a jump while it is low.
-        settled = len(self._sizes) > _JITTER_SAMPLES // 2
-        self.deviation = max(latest, self.deviation * _JITTER_DECAY * settled)
-
-
-class TurnPredictor:
-    """Guesses the turn rate from the last one or from a recent command, whichever does best."""
-
-    def __init__(self) -> None:
-        self.rate = 0.0
-        self._commands = deque([0.0] * _LAGS_TRIED, maxlen=_LAGS_TRIED)
-        self._variances = [0.0] * (_LAGS_TRIED + 1)
-
-    def see_command(self, turn_rate: float) -> None:
-        self._commands.appendleft(turn_rate)
-
-    def learn(self, rate: float) -> None:
-        pairs = zip(self._variances, (*self._commands, self.rate), strict=True)
-        self._variances = [v + _LAG_LEARNING * ((rate - guess) ** 2 - v) for v, guess in pairs]
-        self.rate = rate
-
-    def is_surprised(self, turn: float, elapsed: float) -> bool:
-        """Whether neither the last rate nor any recent command comes near this turn."""
-        rates = (*self._commands, self.rate)
-        slack = _LEAST_YAW_JUMP + _JUMP_SIGMAS * math.sqrt(min(self._variances)) * elapsed
-        return not min(rates) * elapsed - slack <= turn <= max(rates) * elapsed + slack
-
-    def predict(self) -> tuple[float, float]:
-        """The rate and its variance."""
-        variance = min(self._variances)
-        return (*self._commands, self.rate)[self._variances.index(variance)], variance
+# A localiser that is a metre off in position is about this far off in heading.
+_YAW_PER_WANDER = 0.7  # rad
 
 
 class LocalFrame:
@@ -111,6 +51,8 @@ class LocalFrame:
         self._source = self.position, pose.yaw
         self._source_velocity = 0.0j
         self._sideways, self._turn_changes = Jitter(), Jitter()
+        self._wander = Wander()
+        self._commanded_at = -math.inf
 
     @property
     def noise(self) -> PoseAccuracy:
@@ -118,6 +60,16 @@ class LocalFrame:
         return PoseAccuracy(
             self._sideways.deviation / math.sqrt(6.0), self._turn_changes.deviation / math.sqrt(6.0)
         )
+
+    @property
+    def wander(self) -> float:
+        """How far the pose may stray unnoticed in one step, as a standard deviation."""
+        return math.sqrt(self._wander.variance)
+
+    def see_command(self, command: Command) -> None:
+        self.turning.see_command(command.angular)
+        if command.angular or command.linear.any():
+            self._commanded_at = self.time
 
     def update(self, time: float, pose: Pose, *, may_jump: bool) -> None:
         (before, yaw_before), elapsed = self._source, time - self.time
@@ -138,6 +90,10 @@ class LocalFrame:
                 self._moved_at = time
             self._turn_changes.add(turn - self.turning.rate * elapsed)
             self.turning.learn(turn / elapsed)
+        if may_jump and self._base.type == "diff_drive" and time - self._commanded_at < _STOOD:
+            self._wander.add(0.0 if jumped else step.imag, self.noise.position)
+            self.variance += self._wander.variance
+            self.yaw_variance += _YAW_PER_WANDER**2 * self._wander.variance
         self._advance(step, turn)
         if jumped:
             self._moved_at = time

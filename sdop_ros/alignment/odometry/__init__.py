@@ -1,0 +1,1 @@
+"""Turning any pose source into odometry, and learning how far that can be trusted."""
