@@ -120,7 +120,7 @@ class Agent:
             protocol.step(now, t, neighbours, arrived)
         if (fault := self.fault(now)) or pose is None or protocol is None:
             return self.halt(fault or NO_POSE)
-        self._driver.keep_further(frames.margins, frames.parking_margin)
+        self._driver.allowances = frames.allowances
         command = self._driver.drive(
             now, pose, frames.correction.inverse().array(protocol.estimate)
         )

@@ -22,13 +22,14 @@ from sdop_ros.alignment.transform import IDENTITY, Transform, to_array
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Ball, Pose
 from sdop_ros.laser import Sweep
-from sdop_ros.motion import Command
+from sdop_ros.motion import Allowances, Command
 from sdop_ros.motion.beacon import moved_table
 
 # A faster scanner's extra scans would cost more than they tell.
 _UPDATE_EVERY = 0.15  # s
 _UPDATE_AT_LEAST_EVERY = 0.3  # s
 _REPORT_SENT_TIMES = 2
+_STEPS_OF_WANDER = 4.0
 _MOST_REPORTS = 50
 
 
@@ -158,8 +159,8 @@ class FrameAlignment(Frames):
             return None
         names = ", ".join(self._names[rank] for rank in lost)
         return (
-            f"the scan shows nothing where {names} should be: the "
-            "poses disagree by more than can be corrected, or the scanner passes over the robot"
+            f"the scans do not find this robot and {names} where their poses say: the poses "
+            "disagree by more than can be corrected, or the scanners pass over the robots"
         )
 
     def _listen(self, time: float, rank: int, state: RobotState, report: list[float]) -> None:
@@ -199,19 +200,23 @@ class FrameAlignment(Frames):
             self.correction = estimates.corrections[self._rank]
         back = estimates.corrections[self._rank].inverse()
         self._to_local = {rank: back.after(c) for rank, c in estimates.corrections.items()}
-        own, clearance = (
-            estimates.states[self._rank]._replace(scans=self._scans),
-            self._setup.clearance,
-        )
-        margins, self.parking_margin = {}, 0.0
+        self.allowances = self._allowances()
+
+    def _allowances(self) -> Allowances:
+        estimator, setup = self._estimator, self._setup
+        own, margins, parking_margin = estimator.filter.states[self._rank], {}, 0.0
+        own = own._replace(scans=self._scans)
         for rank, other in self._others.items():
             uncertainty = estimator.uncertainties.get(rank, math.inf)
-            margins[self._names[rank]] = width = margin(own, other.state, uncertainty, clearance)
+            margins[self._names[rank]] = now = margin(
+                own, other.state, uncertainty, setup.clearance
+            )
             place = self._to_local.get(rank, other.state.correction).point(other.state.position)
-            gap = abs(place - own.position) - self._setup.base.radius - other.radius - width
-            if will_remain(own, other.state, uncertainty, gap):
-                self.parking_margin = max(self.parking_margin, width)
-        self.margins = margins
+            gap = abs(place - own.position) - setup.base.radius - other.radius - now
+            remains = will_remain(uncertainty, gap)
+            later = now if remains else margin(own, other.state, 0.0, setup.clearance)
+            parking_margin = max(parking_margin, later)
+        return Allowances(margins, parking_margin, _STEPS_OF_WANDER * self._local.wander)
 
     def _is_aligned(self) -> bool:
         estimator = self._estimator

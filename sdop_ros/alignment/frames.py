@@ -1,6 +1,6 @@
 """What an agent needs to know of its frames, and the case in which there is only one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from sdop_ros.alignment.accuracy import PoseAccuracy
@@ -9,7 +9,7 @@ from sdop_ros.alignment.transform import IDENTITY
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Ball, Pose
 from sdop_ros.laser import Sweep
-from sdop_ros.motion import Command
+from sdop_ros.motion import Allowances, Command
 
 
 class Claims(NamedTuple):
@@ -31,10 +31,7 @@ class Frames:
         self.local_pose: Pose | None = None
         self.correction = IDENTITY
         """From the local frame to the fleet's."""
-        self.margins: Mapping[str, float] = {}
-        """How much further to keep from each robot, for the uncertainty of its position."""
-        self.parking_margin = 0.0
-        """The margin that is expected to remain once the robots are side by side."""
+        self.allowances = Allowances()
         self.source_accuracy: PoseAccuracy | None = None
         """What the pose source says of itself."""
 

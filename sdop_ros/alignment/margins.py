@@ -22,6 +22,6 @@ def margin(own: RobotState, other: RobotState, uncertainty: float, clearance: fl
     return min(math.hypot(_SIGMAS * uncertainty, clearance) - clearance, unseen)
 
 
-def will_remain(own: RobotState, other: RobotState, uncertainty: float, gap: float) -> bool:
-    """Whether the margin will still be there when the two park, as sightings will not end it."""
-    return not (own.scans or other.scans) or (uncertainty >= ALIGNED_WITHIN and gap < _SIDE_BY_SIDE)
+def will_remain(uncertainty: float, gap: float) -> bool:
+    """Whether an uncertainty will outlast the approach, since the robots are already near."""
+    return uncertainty >= ALIGNED_WITHIN and gap < _SIDE_BY_SIDE

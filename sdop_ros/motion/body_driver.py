@@ -59,6 +59,7 @@ class BodyDriver(Driver):
 
     def drive(self, now: float, pose: Pose, goal: Array) -> Command:
         last_driven, self._now = self._now, now
+        self._others.margins, self._group.wanted_margin, _ = self.allowances
         if self._is_listening(now):
             return self._control.brake()
         if self._halted:
@@ -102,9 +103,6 @@ class BodyDriver(Driver):
             within = self._parking_reach + _LANDMARKS_BEYOND
             self._landmarks, self._landmarks_at = self._local.map.landmarks(self._goal, within), now
 
-    def keep_further(self, margins: Mapping[str, float], parking_margin: float) -> None:
-        self._others.margins, self._group.wanted_margin = margins, parking_margin
-
     def beacon(self, now: float, pose: Pose) -> Array:
         return self._own_beacon(now, pose).to_table()
 
@@ -132,7 +130,8 @@ class BodyDriver(Driver):
         if self._has_scanned or self._group.wanted_margin:
             standing = self._arrival_check.standing
             mean_miss = self._group.mean_miss(position, driving) if standing else 0.0
-        return self._arrival_check.holds(now, distance, self._position_filter.noise, mean_miss)
+        noise = max(self._position_filter.noise, self.allowances.wander)
+        return self._arrival_check.holds(now, distance, noise, mean_miss)
 
     def _own_beacon(self, now: float, pose: Pose) -> Beacon:
         velocity = rotate(self._control.command.linear, pose.yaw)

@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from types import MappingProxyType
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +29,17 @@ class Place(str, Enum):
 
 IN_PLACE = (Place.PARKED, Place.DISPLACED)
 """A robot in either has arrived."""
+
+
+class Allowances(NamedTuple):
+    """What a driver allows for because poses are uncertain. All are in metres."""
+
+    margins: Mapping[str, float] = MappingProxyType({})
+    """How much further to keep from each robot."""
+    parking_margin: float = 0.0
+    """How much further apart to lay out the slots."""
+    wander: float = 0.0
+    """How far the robot's own pose may stray in the course of a short move."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +69,7 @@ class Driver(ABC):
     def __init__(self, setup: DriverSetup) -> None:
         self.setup = setup
         self.place = Place.AWAY
+        self.allowances = Allowances()
         self.speed_limit = math.inf
         """A top speed below the base's own, which may be changed at any time."""
 
@@ -97,9 +111,6 @@ class Driver(ABC):
                 range_model=sweep.range_model,
                 suspects=suspects,
             )
-
-    def keep_further(self, margins: Mapping[str, float], parking_margin: float) -> None:  # noqa: B027
-        """Widen the gap to each of these robots by its margin, and that between slots too."""
 
     def beacon(self, now: float, pose: Pose) -> Array | None:
         """What to tell the other robots with a body, as a 2-D array of finite numbers."""

@@ -145,8 +145,10 @@ def test_a_leg_is_not_taken_for_a_robot_that_is_hidden():
 def test_robots_that_pass_under_each_others_scanners_keep_further_apart_and_say_so():
     drive = scanning(ring(2, 0.8), imperfections={"turret_radius": 1e-6})
     assert drive.settle(within=30).clearance > 0.15
-    assert "where r1 should be" in drive.agents["r0"].status().alignment.problem
-    assert any("where r1 should be" in text for text in drive.agents["r0"].diagnose().warnings)
+    assert "and r1 where their poses say" in drive.agents["r0"].status().alignment.problem
+    assert any(
+        "and r1 where their poses say" in text for text in drive.agents["r0"].diagnose().warnings
+    )
 
 
 def test_a_turret_that_is_far_from_its_robots_pose_stands_for_a_whole_body():
@@ -157,3 +159,9 @@ def test_a_turret_that_is_far_from_its_robots_pose_stands_for_a_whole_body():
     drive.world.solids = (Ball([0, -2], 0.2),)
     assert drive.run(12.0).clearance > 0.03
     assert drive.positions[0, 0] > 0.5
+
+
+def test_a_localiser_whose_jumps_are_lost_in_noise_still_lets_the_fleet_rest():
+    data = lab(20, "localiser")
+    data["defaults"]["imperfections"].update(pose_noise=0.005, yaw_noise=0.01, lag=0.2)
+    assert_met(meet(data, still_for=3.0), within=0.05)
