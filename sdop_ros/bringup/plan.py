@@ -127,7 +127,8 @@ class FleetPlan:
         self, recording: Recording, *, autostart: bool, use_sim_time: bool
     ) -> list[Process]:
         pace = {"use_sim_time": use_sim_time}
-        manager = self._process("sdop_graph_manager", {**pace, "autostart": autostart})
+        start = {"autostart": autostart, "wait_for_monitor": True}
+        manager = self._process("sdop_graph_manager", {**pace, **start})
         return [manager, self._monitor(recording, pace)]
 
     def _simulated_fleet(
@@ -137,7 +138,7 @@ class FleetPlan:
         if rewritten is not None and rewritten != self.scenario.source:
             path = temporary_file(path.name, rewritten)
         shared = {"scenario": str(path), **pace}
-        start = {"autostart": True, "patience": _PATIENCE_IN_SIMULATION}
+        start = {"autostart": True, "patience": _PATIENCE_IN_SIMULATION, "wait_for_monitor": True}
         return [
             self._process("sdop_graph_manager", {**shared, **start}),
             *(

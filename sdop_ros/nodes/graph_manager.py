@@ -23,6 +23,7 @@ _POLL = 0.01  # s
 _REPEAT_EVERY = 0.2  # s
 _REPEAT_EVERY_IN_LOCKSTEP = 1.0  # s
 _ROUNDING = 1e-6  # s
+_MONITOR_PATIENCE = 60.0  # s
 
 
 class GraphManager(FleetNode):
@@ -30,6 +31,11 @@ class GraphManager(FleetNode):
         super().__init__("sdop_graph_manager")
         self._autostart = self.setting("autostart", False, "Start without waiting for /sdop/start.")
         self._patience = self.setting("patience", 2.0, "Seconds that autostart waits for robots.")
+        self._awaits_monitor = self.setting(
+            "wait_for_monitor", False, "Autostart only once the monitor hears the robots too."
+        )
+        self._monitored: set[str] | None = None
+        self._ready_since: float | None = None
         self._lockstep = self.lockstep_setting()
         self._own_clock = OwnClock(self)
         self._ticks = Ticks(self.scenario.protocol.rate)
@@ -57,6 +63,7 @@ class GraphManager(FleetNode):
         else:
             backlog = qos.best_effort(2 * len(self.scenario.robots))
             self.create_subscription(String, topics.REPORTS, self._on_report, backlog)
+            self.create_subscription(String, topics.MONITORED, self._on_monitored, qos.LATCHED)
             self.every(_POLL, self._poll)
 
     def _now(self) -> float:
@@ -86,6 +93,16 @@ class GraphManager(FleetNode):
             self._announce(f"took over the fleet's run at t = {report.fleet.t:.1f} s")
             self.set_parameters([Parameter("cut", value=self._board.state(self._now()).cut)])
 
+    def _on_monitored(self, message: String) -> None:
+        self._monitored = set(message.data.split())
+
+    def _monitor_is_late(self) -> bool:
+        """In lockstep the simulator itself waits for the monitor."""
+        if not self._awaits_monitor or self._lockstep:
+            return False
+        ready = set(self.scenario.names) - self._unready
+        return self._monitored is None or not ready <= self._monitored
+
     def _poll(self) -> None:
         now = self._now()
         stamp = now if self._lockstep else self._own_clock.ros_time()
@@ -94,7 +111,9 @@ class GraphManager(FleetNode):
         impatient = now - self._first_poll >= self._patience
         waiting = self._board.state(now).mode is Mode.WAITING
         if self._autostart and waiting and (impatient or not self._unready):
-            self._start(by_order=False)
+            self._ready_since = now if self._ready_since is None else self._ready_since
+            if not self._monitor_is_late() or now - self._ready_since >= _MONITOR_PATIENCE:
+                self._start(by_order=False)
         if now >= self._due - _ROUNDING:
             repeat = _REPEAT_EVERY_IN_LOCKSTEP if self._lockstep else _REPEAT_EVERY
             lasts = min(repeat, self._board.time_to_switch(now))
@@ -120,6 +139,7 @@ class GraphManager(FleetNode):
         self._board.start(self._now(), by_order=by_order)
         state = self._board.state(self._now())
         absent = f"; not ready yet: {', '.join(sorted(self._unready))}" if self._unready else ""
+        absent += "; the monitor is not recording every robot yet" * self._monitor_is_late()
         held = "; held by /sdop/estop" if state.estop else ""
         return self._announce(f"running from t = {state.t:.1f} s{absent}{held}")
 

@@ -70,6 +70,8 @@ class Monitor(FleetNode):
         if self._lockstep:
             self._scored = self.create_publisher(Time, topics.SCORED, qos.NEWEST)
         else:
+            self._monitored = self.create_publisher(String, topics.MONITORED, qos.LATCHED)
+            self._monitored_names: str | None = None
             self.every(1.0 / REPORT_RATE, self._on_timer)
 
     def close(self, reason: str) -> None:
@@ -91,6 +93,11 @@ class Monitor(FleetNode):
         now = self._own_clock.now()
         heard = {name: r for name, (at, r) in self._reports.items() if now - at < _REPORT_TIMEOUT}
         self._observe(self._fleet.state(now), heard)
+        # Once it hears the graph manager too, the fleet can start without a row being missed.
+        names = " ".join(sorted(heard))
+        if self._fleet.message is not None and names != self._monitored_names:
+            self._monitored_names = names
+            self._monitored.publish(String(data=names))
 
     def _keep_step(self) -> None:
         """In lockstep, score a tick once all of it has come, and then let the simulator go on."""

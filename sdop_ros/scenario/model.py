@@ -193,7 +193,7 @@ class Scenario:
     def digest(self) -> str:
         """Equal for two files that mean the same to the agents, however they are written."""
         robots = [
-            {**entry, "region": None} if entry["sensing"]["type"] == "scan" else entry
+            {**entry, "region": None} if "near" in entry["sensing"] else entry
             for entry in self.document["robots"]
         ]
         meaning = {**self.document, "name": None, "obstacles": None, "robots": robots}

@@ -109,6 +109,7 @@ def test_in_real_time_the_nodes_run_free_and_draw_the_fleet(lab, tmp_path):
         lab.wait_for(lambda: run.process.poll() is not None)
         result = run.result()
     assert result["converged"]
+    assert load_run(run.out).t[0] == pytest.approx(result["recorded_from"])
     assert positions_in(result) == pytest.approx(np.zeros((2, 2)), abs=0.01)
     drawn = {marker.ns for marker in pictures[-1].markers}
     assert {"regions", "robots", "links", "projections", "meeting point"} <= drawn

@@ -12,6 +12,7 @@ from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.reading.values import in_radians, read_angle, read_point, read_schedule
 from sdop_ros.scenario.schema.keys import ROBOT
 from sdop_ros.sensing import AngleSensing, ExactSensing, ScanSensing, Sensing
+from sdop_ros.sensing.settings import PluginSensing, ScanPluginSensing
 
 _POSE_TOPICS = {"pose": "pose", "amcl": "amcl_pose"}
 _PLAIN_TOPICS = {"odom_topic": "odom", "scan_topic": "scan"}
@@ -50,11 +51,14 @@ def _base_keys(robot: Node) -> dict[str, Any]:
 
 def read_sensing(robot: Node, region: ConvexSet | None, dimension: int) -> Sensing:
     node = robot["sensing"]
-    if node["type"].value == "scan":
-        if dimension != 2:
-            node.fail(f"a scanner sees a plane, but the scenario is {dimension}-D")
-        disc = Ball(read_point(node["near"], dimension), node["within"].value)
-        return ScanSensing(disc=disc, margin=robot["margin"].value)
+    area, margin = _read_search_area(node, dimension), robot["margin"].value
+    if node["type"].value == "plugin":
+        name, options = node["class"].value, node.plain().get("options", {})
+        if area is None:
+            return PluginSensing(class_name=name, options=options, region=region)
+        return ScanPluginSensing(class_name=name, options=options, disc=area, margin=margin)
+    if area is not None:
+        return ScanSensing(disc=area, margin=margin)
     if region is None:
         robot.fail("lacks `region`, like {type: ball, center: [0, 0], radius: 1}")
     if node["type"].value == "exact":
@@ -63,6 +67,16 @@ def read_sensing(robot: Node, region: ConvexSet | None, dimension: int) -> Sensi
     if angle(0.0) >= math.pi / 2:
         node["angle"].fail(f"must stay below π/2 (Definition 3.1). {in_radians(angle(0.0))}")
     return AngleSensing(region=region, angle=angle, mode=node["mode"].value)
+
+
+def _read_search_area(sensing: Node, dimension: int) -> Ball | None:
+    if "near" not in sensing and "within" not in sensing:
+        return None
+    if "near" not in sensing or "within" not in sensing:
+        sensing.fail("needs both `near` and `within` for a search area, or neither")
+    if dimension != 2:
+        sensing.fail(f"a scanner sees a plane, but the scenario is {dimension}-D")
+    return Ball(read_point(sensing["near"], dimension), sensing["within"].value)
 
 
 def read_ros(robot: Node) -> RosSettings:

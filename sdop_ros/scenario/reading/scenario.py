@@ -9,7 +9,6 @@ from sdop_ros.protocols import ProtocolSettings
 from sdop_ros.scenario.model import AgentConfig, Imperfections, Robot, SafetySettings, Scenario
 from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.reading.graph import read_graph
-from sdop_ros.scenario.reading.plugin import read_plugin_sensing
 from sdop_ros.scenario.reading.robot import read_base, read_ros, read_scanner, read_sensing
 from sdop_ros.scenario.reading.values import read_angle, read_point, read_schedule, read_shape
 from sdop_ros.sensing import ScanSensing
@@ -35,12 +34,10 @@ def read_scenario(
         written = read_shape(entry["region"], dimension, warnings) if "region" in entry else None
         shape = shapes.get(name, written)
         region = None if shape is None else grow(shape, entry["margin"].value)
-        is_plugin = entry["sensing"]["type"].value == "plugin"
-        read = read_plugin_sensing if is_plugin else read_sensing
         config = AgentConfig(
             name=name,
             start=Pose(read_point(entry["start"], dimension), read_angle(entry["yaw"])),
-            sensing=read(entry, region, dimension),
+            sensing=read_sensing(entry, region, dimension),
             base=bases[name],
             ros=read_ros(entry),
             safety=SafetySettings(**entry["safety"].plain()),
