@@ -14,6 +14,7 @@ from sdop_ros.analysis.progress import Progress
 from sdop_ros.analysis.result import Result, ScoredOn
 from sdop_ros.analysis.score import Metrics
 from sdop_ros.analysis.summary import summarise
+from sdop_ros.errors import BAD_INPUT, WriteError
 from sdop_ros.nodes.clocks import OwnClock
 from sdop_ros.nodes.interface import conversions, qos, topics
 from sdop_ros.nodes.interface.fleet_view import FleetView
@@ -60,6 +61,7 @@ class Monitor(FleetNode):
         self._met_topic.publish(Bool(data=False))
         self._scored_t = self._scored_stamp = -1.0
         self._result: Result | None = None
+        self._write_error: WriteError | None = None
         self._progress = Progress(scenario.duration)
         self._view = LiveView(self, scenario)
         self._logged_at = 0.0
@@ -75,6 +77,8 @@ class Monitor(FleetNode):
             self.every(1.0 / REPORT_RATE, self._on_timer)
 
     def close(self, reason: str) -> None:
+        if self._write_error is not None:
+            raise self._write_error
         self._finish(cut_short=not self._observer.complete)
         self._met_topic.wait_for_all_acked(_MET_PATIENCE)
 
@@ -121,10 +125,15 @@ class Monitor(FleetNode):
         snapshot = Snapshot(t, statuses, self._fleet.links)
         if fleet.run and self._result is None and t > self._scored_t:
             self._scored_t = t
-            if statuses:
-                self._score(snapshot, "true_poses" if all(truths) else "beliefs")
-            if t >= self.scenario.duration or (self._observer.complete and self._exit_on_finish):
-                self._finish(cut_short=False)
+            try:
+                if statuses:
+                    self._score(snapshot, "true_poses" if all(truths) else "beliefs")
+                is_done = self._observer.complete and self._exit_on_finish
+                if is_done or t >= self.scenario.duration:
+                    self._finish(cut_short=False)
+            except WriteError as error:
+                # Raised from a callback, the executor would print it with a traceback.
+                self._write_error, self.exit_status = error, BAD_INPUT
         self._announce_meeting(fleet, beliefs)
         if self._view.is_due():
             self._view.draw(snapshot, self._observer.scorer.result().optimum)

@@ -12,7 +12,7 @@ from sdop_ros.analysis.recording.reader import load_run
 from sdop_ros.analysis.recording.recorder import RESULT, SCENARIO, claim_folder
 from sdop_ros.analysis.result import Result
 from sdop_ros.analysis.score import settling_time
-from sdop_ros.analysis.summary import summarise
+from sdop_ros.analysis.summary import summarise, why_not_converged
 from sdop_ros.bringup.plan import MONITOR
 from sdop_ros.errors import InputError
 from sdop_ros.scenario import Scenario
@@ -84,10 +84,10 @@ class FleetRun:
         result, scenario = self.result(), self._scenario
         if not (reasons := [*self._faults, *self._requirements.failures(result, scenario)]):
             return None
-        warnings = (f"warning: {warning}" for warning in setup_warnings(scenario))
-        outcome = [summarise(result, scenario.tolerance)] if result.robots else []
-        details = "\n".join([*outcome, *warnings])
-        return "\n".join([*reasons, self._write_report(), "", details]).rstrip()
+        reasons += why_not_converged(result, scenario.tolerance)
+        reasons += (f"warning: {warning}" for warning in setup_warnings(scenario))
+        summary = ["", summarise(result, scenario.tolerance)] if result.robots else []
+        return "\n".join([*reasons, self._write_report(), *summary])
 
     def discard(self) -> None:
         if self._is_temporary:
