@@ -8,13 +8,22 @@ last movement. `benchmarks.parking` defines the *straight drive* and when *there
 import argparse
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.alignment_worlds import POSE_ERRORS, WorldWithPasserBy, has_passer_by, lab
+from benchmarks.alignment_worlds import (
+    POSE_ERRORS,
+    STATED_ACCURACY,
+    WorldWithPasserBy,
+    by_the_papers_protocol,
+    has_passer_by,
+    lab,
+    without_scanners,
+)
 from benchmarks.parking import has_room, straight_drive
 from benchmarks.table import print_table
 from sdop_ros.analysis.score import Scorer
@@ -77,12 +86,11 @@ def meet(data: dict[str, Any], still_for: float = STILL_FOR) -> Run:
     )
 
 
-def _row(errors: str, alignment: bool, runs: Sequence[Run]) -> list[str]:
+def _row(title: str, runs: Sequence[Run]) -> list[str]:
     roomy = [run for run in runs if run.has_room]
     misses = sorted(run.off_center for run in roomy) or [math.nan]
     return [
-        errors,
-        "on" if alignment else "off",
+        title,
         f"{sum(run.at_rest for run in runs)} of {len(runs)}",
         str(sum(run.clearance <= 0.0 for run in runs)),
         f"{100 * min(run.clearance for run in runs):.1f} cm",
@@ -93,35 +101,59 @@ def _row(errors: str, alignment: bool, runs: Sequence[Run]) -> list[str]:
     ]
 
 
+def _samples(
+    arguments: argparse.Namespace,
+) -> Iterator[tuple[str, Callable[[int], dict[str, Any]], int]]:
+    """Each row's title, its world for a seed, and its number of runs."""
+    for errors in arguments.errors:
+        yield errors, partial(lab, errors=errors), arguments.runs
+        yield (
+            f"{errors}, alignment off",
+            partial(lab, errors=errors, alignment=False),
+            arguments.runs_off,
+        )
+        if errors in STATED_ACCURACY:
+            count = arguments.other_runs
+            yield (
+                f"{errors}, the paper's protocol",
+                partial(by_the_papers_protocol, errors=errors),
+                count,
+            )
+            yield f"{errors}, no scanners", partial(without_scanners, errors=errors), count
+
+
+def _measure(title: str, worlds: Sequence[dict[str, Any]]) -> list[str]:
+    runs = []
+    with ProcessPoolExecutor() as pool:
+        for run in pool.map(meet, worlds):
+            runs.append(run)
+            print(title, run, file=sys.stderr, flush=True)
+    return _row(title, runs)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=120, help="for each kind of pose error")
-    parser.add_argument("--runs-off", type=int, default=30, help="the same, with alignment off")
+    parser.add_argument("--runs-off", type=int, default=20, help="the same, with alignment off")
+    parser.add_argument("--other-runs", type=int, default=20, help="for each of the other rows")
     parser.add_argument("--first-seed", type=int, default=3000)
     parser.add_argument("--errors", nargs="+", choices=POSE_ERRORS, default=list(POSE_ERRORS))
     arguments = parser.parse_args()
-
-    def row(errors: str, alignment: bool, count: int) -> list[str]:
-        seeds, runs = range(arguments.first_seed, arguments.first_seed + count), []
-        with ProcessPoolExecutor() as pool:
-            for run in pool.map(meet, [lab(seed, errors, alignment=alignment) for seed in seeds]):
-                runs.append(run)
-                print(errors, alignment, run, file=sys.stderr, flush=True)
-        return _row(errors, alignment, runs)
-
     header = [
         "Poses",
-        "Alignment",
         "Came to rest",
-        "Contact",
+        "Runs with contact",
         "Least gap",
         "Mean to the optimum, 95% of runs with room",
         "Median time ÷ straight drive",
         "Displaced with room",
         "Runs with a stop",
     ]
-    counts = {True: arguments.runs, False: arguments.runs_off}
-    rows = (row(e, on, n) for e in arguments.errors for on, n in counts.items() if n)
+    rows = (
+        _measure(title, [make(arguments.first_seed + index) for index in range(count)])
+        for title, make, count in _samples(arguments)
+        if count
+    )
     print_table("Meeting with pose errors", header, rows)
 
 

@@ -48,7 +48,7 @@ def lab(
 ) -> dict[str, Any]:
     """Half of the worlds are walled rooms. One in six has tables on thin legs."""
     data = world(seed, count=count)
-    data["duration"] = 90
+    data["duration"] = 65
     data["defaults"].update(imperfections={**POSE_ERRORS[errors], **TURRETS}, alignment=alignment)
     rng = np.random.default_rng([seed, 1])
     starts = np.array([robot["start"] for robot in data["robots"]])

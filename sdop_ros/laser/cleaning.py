@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from sdop_ros.geometry import Array
 from sdop_ros.laser.range_model import RangeModel, median
 
-SIGHT = 2.5
-"""Metres beyond which a return is too noisy to steer by, and no return proves nothing."""
+# Beyond this, a return is of no use to steer by.
+_FARTHEST = 2.5  # m
 _NEIGHBOURS = np.array([[-2], [-1], [0], [1], [2]])
 _USUAL_STEP = math.radians(1.0)
 _ROUGHNESS = 0.03  # m
@@ -28,6 +28,8 @@ class CleanScan:
     ) -> None:
         self.origin = origin
         self.blind_range = range_model.blind_range
+        self.sight = min(_FARTHEST, range_model.reach)
+        """How far the scan is believed. Beyond it, no return proves nothing."""
         self._range_model = range_model
         offsets = points - origin
         angles, ranges = _angles(offsets), np.hypot(*offsets.T)
@@ -39,7 +41,7 @@ class CleanScan:
         ranges = np.concatenate([ranges, np.full(len(empty), np.nan)])[order]
         ranges, company = _averaged(ranges, self.scatter(ranges))
         self._ranges = np.where(company > 0, ranges, np.inf)
-        seen = self._ranges < SIGHT
+        seen = self._ranges < self.sight
         angles = self._angles[seen]
         self.ranges: Array = ranges[seen]
         self.points = origin + (self.ranges * np.array([np.cos(angles), np.sin(angles)])).T
@@ -62,7 +64,7 @@ class CleanScan:
         covered = (self._angles[after] - self._angles[after - 1]) % math.tau < 2.5 * self._step
         reached = np.minimum(self._ranges[after], self._ranges[after - 1])
         blind = np.isinf(reached) & (ranges < self.blind_range)
-        past: NDArray[np.bool_] = covered & ~blind & (ranges < np.minimum(reached, SIGHT))
+        past: NDArray[np.bool_] = covered & ~blind & (ranges < np.minimum(reached, self.sight))
         return past
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array, Ball, norm
-from sdop_ros.laser.cleaning import SIGHT, CleanScan
+from sdop_ros.laser.cleaning import CleanScan
 from sdop_ros.motion.avoidance.braking import share_of_gap
 from sdop_ros.motion.avoidance.local_steering import MARGIN, beside, swerve
 from sdop_ros.motion.avoidance.obstacle_map import ObstacleMap
@@ -48,7 +48,7 @@ class LocalPlanner:
         maybe, maybe_radii = self._suspect_discs()
         bodies = np.concatenate([centers[~silent], maybe]), np.append(radii[~silent], maybe_radii)
         self.map.add(now, scan, *bodies)
-        self._sight = SIGHT - self._inflation
+        self._sight = scan.sight - self._inflation
         shown = (cdist(scan.points[~scan.lone], centers) < radii).any(axis=0)
         self._scanned.update(compress(states.ranks, shown))
         # A robot that no scan has ever shown may be too low for the scanner, and still there.
@@ -56,7 +56,9 @@ class LocalPlanner:
             if states.ranks[row] in self._scanned and scan.sees_past(centers[row, None])[0]:
                 self.others.forget(states.ranks[row])
         known = Obstacles(self.map.points, centers, radii)
-        self.touching = too_close and known.distance(scan.origin[None], SIGHT)[0] > scan.blind_range
+        self.touching = (
+            too_close and known.distance(scan.origin[None], scan.sight)[0] > scan.blind_range
+        )
 
     @staticmethod
     def discs(states: RobotStates) -> tuple[Array, Array]:
