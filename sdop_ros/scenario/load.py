@@ -34,7 +34,7 @@ def load_scenario(name_or_path: str | Path, changes: Mapping[str, Any] | None = 
     # The name may be bytes that are no text, which would not print.
     name = path.stem.encode(errors="replace").decode()
     source = yaml_of(tree) if changes else source
-    return read_scenario(root, default_name=name, source=source, shapes={})
+    return read_scenario(root, default_name=name, source=source, shapes={}, folder=path.parent)
 
 
 def build_scenario(
@@ -48,7 +48,7 @@ def build_scenario(
     tree = with_shapes_written(tree_from_data(data, Node(None, "scenario", None)), shapes)
     root = _conformed(tree)
     source = heading(shapes.values()) + yaml_of(tree)
-    return read_scenario(root, default_name="scenario", source=source, shapes=shapes)
+    return read_scenario(root, default_name="scenario", source=source, shapes=shapes, folder=Path())
 
 
 def _conformed(tree: Node) -> Node:

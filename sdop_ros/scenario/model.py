@@ -141,6 +141,8 @@ class Robot:
     """`shape` grown by the margin."""
     scanner: ScannerModel | None
     imperfections: Imperfections
+    model: str | None = None
+    """Its SDF model for Gazebo: an absolute path if the scenario names one that exists."""
 
     @property
     def name(self) -> str:

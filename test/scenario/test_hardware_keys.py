@@ -3,7 +3,7 @@
 import pytest
 
 from sdop_ros.errors import InputError
-from sdop_ros.scenario import build_scenario
+from sdop_ros.scenario import build_scenario, load_scenario
 from support.fleets import ball, robots
 
 
@@ -43,3 +43,14 @@ def test_a_mount_that_is_written_down_wins_over_tf():
 def test_a_least_speed_above_the_top_speed_is_refused():
     with pytest.raises(InputError, match=r"min_speed: must be less than `max_speed`, 0\.22"):
         config_of({"profile": "turtlebot3_burger", "min_speed": 0.3})
+
+
+def test_a_model_is_a_path_beside_the_scenario_or_else_a_name(tmp_path):
+    (tmp_path / "rover").mkdir()
+    path = tmp_path / "fleet.yaml"
+    path.write_text(
+        "defaults: {start: [0, 0], region: {type: point, center: [1, 0]}}\n"
+        "robots: [{name: a, model: rover}, {name: b, model: turtlebot3_burger}, {name: c}]"
+    )
+    models = [robot.model for robot in load_scenario(path).robots]
+    assert models == [str(tmp_path / "rover"), "turtlebot3_burger", None]

@@ -1,7 +1,9 @@
 """The parts of one robot's entry."""
 
 import math
+import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from sdop_ros.geometry import Ball, ConvexSet
@@ -109,3 +111,11 @@ def read_scanner(robot: Node, dimension: int, *, needed: bool) -> ScannerModel |
         min(read_angle(node["field_of_view"]), math.tau) if "field_of_view" in node else math.tau
     )
     return ScannerModel(**{**node.plain(), "field_of_view": sweep})
+
+
+def read_model(robot: Node, folder: Path) -> str | None:
+    if "model" not in robot:
+        return None
+    written: str = robot["model"].value
+    path = os.path.abspath(folder / os.path.expanduser(written))
+    return path if written and os.path.exists(path) else written or None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from pathlib import Path
 
 from sdop_ros.geometry import ConvexSet, Pose, grow, norm
 from sdop_ros.network import Graph
@@ -9,15 +10,21 @@ from sdop_ros.protocols import ProtocolSettings
 from sdop_ros.scenario.model import AgentConfig, Imperfections, Robot, SafetySettings, Scenario
 from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.reading.graph import read_graph
-from sdop_ros.scenario.reading.robot import read_base, read_ros, read_scanner, read_sensing
+from sdop_ros.scenario.reading.robot import (
+    read_base,
+    read_model,
+    read_ros,
+    read_scanner,
+    read_sensing,
+)
 from sdop_ros.scenario.reading.values import read_angle, read_point, read_schedule, read_shape
 from sdop_ros.sensing import ScanSensing
 
 
 def read_scenario(
-    root: Node, *, default_name: str, source: bytes, shapes: Mapping[str, ConvexSet]
+    root: Node, *, default_name: str, source: bytes, shapes: Mapping[str, ConvexSet], folder: Path
 ) -> Scenario:
-    """`shapes` stand in for the `region` of the robots that they name."""
+    """`shapes` stand in for the `region` of the robots that they name. Paths start at `folder`."""
     entries = list(root["robots"])
     names = _read_names(entries)
     dimension = len(entries[0]["start"].value)
@@ -61,6 +68,7 @@ def read_scenario(
             region=region,
             scanner=read_scanner(entry, dimension, needed=scans),
             imperfections=Imperfections(**entry["imperfections"].plain()),
+            model=read_model(entry, folder),
         )
 
     robots = tuple(map(read_robot, names, entries))

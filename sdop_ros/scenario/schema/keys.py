@@ -36,6 +36,9 @@ _SHARED_KEYS = {
         "Whether a robot with a body corrects its pose by the fleet's scans of each other.",
         default=True,
     ),
+    "model": text(
+        "Its SDF model for Gazebo: a file or folder, relative to this file, or a model's name."
+    ),
     "scanner": SCANNER,
     "imperfections": IMPERFECTIONS,
 }
