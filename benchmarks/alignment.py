@@ -6,6 +6,7 @@ last movement. `benchmarks.parking` defines the *straight drive* and when *there
 """
 
 import argparse
+import itertools
 import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -122,6 +123,19 @@ def _samples(
             yield f"{errors}, no scanners", partial(without_scanners, errors=errors), count
 
 
+def _worlds(
+    make: Callable[[int], dict[str, Any]], first_seed: int, count: int
+) -> list[dict[str, Any]]:
+    """Placement errors can put a robot inside another thing. Nobody could set it down there."""
+
+    def starts_clear(data: dict[str, Any]) -> bool:
+        scenario = build_scenario(data)
+        return Scorer(scenario).score(next(run_fleet(scenario))).clearance > 0.0
+
+    worlds = filter(starts_clear, map(make, itertools.count(first_seed)))
+    return list(itertools.islice(worlds, count))
+
+
 def _measure(title: str, worlds: Sequence[dict[str, Any]]) -> list[str]:
     runs = []
     with ProcessPoolExecutor() as pool:
@@ -150,7 +164,7 @@ def main() -> None:
         "Runs with a stop",
     ]
     rows = (
-        _measure(title, [make(arguments.first_seed + index) for index in range(count)])
+        _measure(title, _worlds(make, arguments.first_seed, count))
         for title, make, count in _samples(arguments)
         if count
     )

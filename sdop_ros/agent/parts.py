@@ -11,7 +11,7 @@ from sdop_ros.geometry import Array
 from sdop_ros.motion import DriverSetup
 from sdop_ros.protocols import ProtocolSetup
 from sdop_ros.scenario import AgentConfig
-from sdop_ros.sensing import ScanSensing, ScanSensor, Sensor, make_sensor
+from sdop_ros.sensing import ScanSensing, Sensor, make_sensor
 
 # The radius of a parked fleet, against that of a disc with the area of all its bodies.
 _PARKING_SPREAD = 2.0
@@ -39,7 +39,7 @@ def sensor_for(config: AgentConfig, frames: Frames) -> Sensor:
         return plugin
     sensing = config.sensing
     if isinstance(sensing, ScanSensing) and isinstance(frames, FrameAlignment) and config.alignment:
-        return AnchoredSensor(ScanSensor(sensing.disc, sensing.margin), sensing.disc.center, frames)
+        return AnchoredSensor(sensing.disc, sensing.margin, frames)
     return make_sensor(sensing, config.rng("sensor"))
 
 

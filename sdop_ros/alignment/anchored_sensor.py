@@ -7,46 +7,45 @@ it looked at its object, it moves the anchor, and the remembered object with it.
 from collections.abc import Sequence
 
 from sdop_ros.alignment.frame_alignment import FrameAlignment
-from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Ball, rotate
 from sdop_ros.laser import Sweep
-from sdop_ros.sensing import ScanSensor, Sensor
+from sdop_ros.sensing import ScanSensor
 
 # Corrections keep changing by about this much, and the protocol need not follow that.
 _CORRECTION_NOISE = 0.002  # m
 
 
-class AnchoredSensor(Sensor):
+class AnchoredSensor(ScanSensor):
     """It takes and gives everything in the fleet's frame."""
 
-    def __init__(self, sensor: ScanSensor, search_center: Array, alignment: FrameAlignment) -> None:
-        self._sensor = sensor
-        self._search_center = search_center
+    def __init__(self, disc: Ball, margin: float, alignment: FrameAlignment) -> None:
+        super().__init__(disc, margin)
+        self._search_center = disc.center
         self._alignment = alignment
-        self.seen = sensor.seen
+
+    def move_search_area(self, center: Array) -> None:
+        self._search_center = center
+        super().move_search_area(self._alignment.anchor.inverse().array(center))
 
     def project(self, point: Array, t: float) -> Array:
         anchor = self._alignment.anchor
         inner = anchor.inverse().array(point)
-        nearest = self._sensor.project(inner, t)
+        nearest = super().project(inner, t)
+        self._asked = point
         return point if nearest is inner else anchor.array(nearest)
 
     def observe(self, sweep: Sweep, others: Sequence[Ball]) -> None:
-        sensor, inward = self._sensor, self._alignment.anchor.inverse()
-        sensor.move_search_area(inward.array(self._search_center))
+        inward = self._alignment.anchor.inverse()
+        self.move_search_area(self._search_center)
         others = [Ball(inward.array(other.center), other.radius) for other in others]
-        sensor.observe(sweep.moved(inward.as_pose()), others)
-        self._alignment.blend_anchor(sensor.gain)
-        self.seen, self.resolution = sensor.seen, max(sensor.resolution, _CORRECTION_NOISE)
+        super().observe(sweep.moved(inward.as_pose()), others)
+        self._alignment.blend_anchor(self.gain)
+        self.resolution = max(self.resolution, _CORRECTION_NOISE)
 
     def outline(self) -> Array | None:
-        outline, (shift, yaw) = self._sensor.outline(), self._alignment.anchor.as_pose()
+        outline, (shift, yaw) = super().outline(), self._alignment.anchor.as_pose()
         return None if outline is None else shift + rotate(outline, yaw)
 
     def angle_uncertainty(self, point: Array) -> float | None:
-        self._sensor.pose_uncertainty = self._alignment.anchor_uncertainty()
-        return self._sensor.angle_uncertainty(self._alignment.anchor.inverse().array(point))
-
-    def diagnose(self) -> Diagnosis:
-        self._sensor.pose_uncertainty = self._alignment.anchor_uncertainty()
-        return self._sensor.diagnose()
+        self.pose_uncertainty = self._alignment.anchor_uncertainty()
+        return super().angle_uncertainty(self._alignment.anchor.inverse().array(point))

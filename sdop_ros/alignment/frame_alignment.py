@@ -16,7 +16,7 @@ from sdop_ros.alignment.message import RobotState, ScanReport
 from sdop_ros.alignment.odometry.local_frame import LocalFrame
 from sdop_ros.alignment.own_state import AlignmentSetup, own_state
 from sdop_ros.alignment.sighting.confirmation import Confirmation
-from sdop_ros.alignment.sighting.search import ScanResult, SightingSearch
+from sdop_ros.alignment.sighting.search import ScanResult, SightingSearch, nearby_turrets
 from sdop_ros.alignment.status import AlignmentStatus
 from sdop_ros.alignment.transform import IDENTITY, Transform, to_array
 from sdop_ros.diagnosis import Diagnosis
@@ -57,7 +57,8 @@ class FrameAlignment(Frames):
         return self._estimator.filter.anchor if self.local_pose else IDENTITY
 
     def blend_anchor(self, gain: float) -> None:
-        self._estimator.filter.blend_anchor(gain)
+        if self.local_pose is not None:
+            self._estimator.filter.blend_anchor(gain)
 
     def anchor_uncertainty(self) -> PoseAccuracy:
         if self.local_pose is None:
@@ -98,7 +99,15 @@ class FrameAlignment(Frames):
         suspects = [
             Ball(to_array(seen.center), max(radius, seen.radius)) for seen, radius in found.suspects
         ]
-        return Claims(sweep.without(on_robots), suspects)
+        return Claims(sweep.without(on_robots), suspects + self._unheard_bodies(sweep, found))
+
+    def _unheard_bodies(self, sweep: Sweep, found: ScanResult) -> list[Ball]:
+        """While a member of the fleet has never been heard, any turret near by may be its."""
+        if len(self._others) == len(self._names) - 1 or not len(sweep.ranges):
+            return []
+        heard = {self._rank, *self._others}
+        radius = max(r for rank, r in enumerate(self._setup.radii.values()) if rank not in heard)
+        return [Ball(to_array(turret.center), radius) for turret in nearby_turrets(sweep, found)]
 
     def send(self, now: float, beacon: Array) -> Array:
         if now - self._updated_at >= _UPDATE_AT_LEAST_EVERY:

@@ -17,7 +17,7 @@ _ASSUMED_ACCURACY = PoseAccuracy(0.15, 0.17)
 _YAW_ERROR_PER_METRE = 1.0
 _WORST_YAW_ERROR = 0.6  # rad, beyond which the filter is far from linear
 # A localiser's error lasts for several fixes, and is larger than its jumps.
-_FIX_ERROR_IN_JUMPS = 3.0
+_FIX_ERROR_IN_JUMPS, _FIX_ERROR_IN_ACCURACY = 3.0, 2.0
 _LEAST_FIX_ERROR = 0.01  # m, rad
 
 
@@ -58,6 +58,7 @@ def own_state(
     aligned: bool,
 ) -> RobotState:
     accuracy, stated = setup.accuracy(reported)
+    known = accuracy if stated else PoseAccuracy(WORST_ERROR, WORST_ERROR)
     velocity, fix = local.velocity * cmath.rect(1.0, local.yaw), local.to_source
     turret_x, turret_y, _ = setup.base.mount
     return RobotState(
@@ -83,8 +84,8 @@ def own_state(
         fix_x=fix.shift.real,
         fix_y=fix.shift.imag,
         fix_yaw=fix.yaw,
-        fix_error=_fix_error(local.jump_size.position),
-        fix_yaw_error=_fix_error(local.jump_size.yaw),
+        fix_error=_fix_error([s.position for s in local.jump_sizes], known.position),
+        fix_yaw_error=_fix_error([s.yaw for s in local.jump_sizes], known.yaw),
         correction_x=correction.shift.real,
         correction_y=correction.shift.imag,
         correction_yaw=correction.yaw,
@@ -92,5 +93,11 @@ def own_state(
     )
 
 
-def _fix_error(jump_size: float) -> float:
-    return min(max(_FIX_ERROR_IN_JUMPS * jump_size, _LEAST_FIX_ERROR), WORST_ERROR)
+def _fix_error(jumps: list[float], accuracy: float) -> float:
+    """A source that now says it is accurate is believed, unless it keeps on jumping further."""
+    if not jumps:
+        return _LEAST_FIX_ERROR
+    shown = _FIX_ERROR_IN_JUMPS * math.hypot(*jumps) / math.sqrt(len(jumps))
+    usual = sorted([0.0, *jumps[:-1]])[(len(jumps) - 1) // 2]
+    error = max(min(shown, _FIX_ERROR_IN_ACCURACY * accuracy), usual, _LEAST_FIX_ERROR)
+    return min(error, WORST_ERROR)

@@ -6,9 +6,10 @@ filter as a fix.
 
 import cmath
 import math
+from collections import deque
 
 from sdop_ros.alignment.accuracy import PoseAccuracy
-from sdop_ros.alignment.odometry.pose_statistics import Jitter, TurnPredictor, Wander
+from sdop_ros.alignment.odometry.pose_statistics import Cadence, Jitter, TurnPredictor, Wander
 from sdop_ros.alignment.transform import IDENTITY, Transform, to_array, to_complex
 from sdop_ros.geometry import Pose, wrap_angle
 from sdop_ros.motion import Base, Command
@@ -20,7 +21,9 @@ _LEAST_JUMP = 0.0015  # m
 _OFF_AXLE = 0.03  # m
 _TYPICAL_YAW_JUMP = 0.03  # rad
 _RELOCATION, _STOOD = 0.12, 0.5  # m or rad, s
-_JUMPS_AVERAGED = 20
+_JUMPS_KEPT = 12
+# An uneven stream may deliver this much motion with one pose.
+_LONGEST_BURST = 0.2  # s
 # A localiser that is a metre off in position is about this far off in heading.
 _YAW_PER_WANDER = 0.7  # rad
 
@@ -44,14 +47,14 @@ class LocalFrame:
         self.to_source = IDENTITY
         """From this frame to the one that the pose source gives now."""
         self.jumps = 0
-        self.jump_size = PoseAccuracy(0.0, 0.0)
-        """The root mean square of the recent jumps."""
+        self.jump_sizes: deque[PoseAccuracy] = deque(maxlen=_JUMPS_KEPT)
         self.turning = TurnPredictor()
         self._base = base
         self._source = self.position, pose.yaw
         self._source_velocity = 0.0j
         self._sideways, self._turn_changes = Jitter(), Jitter()
-        self._wander = Wander()
+        self._wander, self._cadence = Wander(), Cadence()
+        self._commanded_velocity = 0.0j
         self._commanded_at = -math.inf
 
     @property
@@ -68,6 +71,7 @@ class LocalFrame:
 
     def see_command(self, command: Command) -> None:
         self.turning.see_command(command.angular)
+        self._commanded_velocity = to_complex(command.linear)
         if command.angular or command.linear.any():
             self._commanded_at = self.time
 
@@ -75,7 +79,9 @@ class LocalFrame:
         (before, yaw_before), elapsed = self._source, time - self.time
         position, turn = to_complex(pose.position), wrap_angle(pose.yaw - yaw_before)
         step = (position - before) * cmath.rect(1.0, -yaw_before - turn / 2.0)
+        driven = self._commanded_at == self.time
         self._source, self.time = (position, pose.yaw), time
+        self._cadence.add(elapsed, repeated=driven and not step and not turn)
         jumped = may_jump and self._is_jump(step, turn, elapsed)
         if elapsed > 0.0:
             self._sideways.add((step - self.velocity * elapsed).imag)
@@ -85,7 +91,7 @@ class LocalFrame:
             self.relocated = leapt and time - self._moved_at > _STOOD
             step, turn = self._without_jump(step, turn, elapsed)
         elif elapsed > 0.0:
-            self.velocity = step / elapsed
+            self.velocity = step / elapsed if self._cadence.is_even else self._commanded_velocity
             if max(abs(step), abs(turn)) > _LEAST_JUMP:
                 self._moved_at = time
             self._turn_changes.add(turn - self.turning.rate * elapsed)
@@ -114,13 +120,15 @@ class LocalFrame:
             return False
         base = self._base
         slack = _LEAST_JUMP + self._sideways.bound
-        # Stamps are uneven, so a step may be anything from none to twice the usual.
+        # A step may be anything from none to twice the usual, as when a base is stopped dead.
         change = min(base.max_accel * elapsed, 2.0 * base.max_speed) + abs(self.velocity)
-        along = slack + (change * elapsed if elapsed else 0.0)
-        across = along
+        even = self._cadence.is_even
+        along = across = slack + (
+            change * elapsed if even else base.max_speed * (elapsed + _LONGEST_BURST)
+        )
         if base.type == "diff_drive":
             across = slack + (_OFF_AXLE + abs(step.real) / 2.0) * abs(turn)
-        if self.jumps > 1 and self.turning.is_surprised(turn, elapsed):
+        if even and self.jumps > 1 and self.turning.is_surprised(turn, elapsed):
             return True
         surprises = (step - v * elapsed for v in (self.velocity, self._source_velocity))
         return all(abs(s.real) > along or abs(s.imag) > across for s in surprises)
@@ -129,13 +137,13 @@ class LocalFrame:
         """The likeliest real motion in a step that holds a jump."""
         rate, variance = self.turning.predict()
         gain = variance * elapsed**2 / (variance * elapsed**2 + _TYPICAL_YAW_JUMP**2)
+        if not self._cadence.is_even:
+            gain = 1.0
         real_step, real_turn = self.velocity * elapsed, rate * elapsed * (1.0 - gain) + gain * turn
         if elapsed > 0.0:
             self.turning.rate = real_turn / elapsed
         self.yaw_variance += gain * _TYPICAL_YAW_JUMP**2
         self.variance += (_LEAST_JUMP + abs(real_step) / 4.0) ** 2
         self.jumps += 1
-        share = 1.0 / min(self.jumps, _JUMPS_AVERAGED)
-        sizes = zip(self.jump_size, (abs(step - real_step), turn - real_turn), strict=True)
-        self.jump_size = PoseAccuracy(*(math.sqrt(a**2 + share * (b**2 - a**2)) for a, b in sizes))
+        self.jump_sizes.append(PoseAccuracy(abs(step - real_step), abs(turn - real_turn)))
         return real_step, real_turn

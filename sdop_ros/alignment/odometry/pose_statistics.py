@@ -15,6 +15,8 @@ _LOWER_QUARTILE = 0.3186
 # A noisy source would not give so small a value in so large a share of its samples.
 _NOTHING, _NOISELESS_SHARE = 5e-5, 0.1
 _WANDER_STEPS = 8
+_CADENCE_STEPS = 4
+_UNEVEN = 1.6  # the longest interval over the shortest
 
 
 class Jitter:
@@ -94,3 +96,17 @@ class Wander:
         rate = 2.0 * _LEARNING if square > self._mean_square else _LEARNING / 4.0
         self._mean_square += rate * (square - self._mean_square)
         self.variance = max(self._mean_square - (3.0 * noise) ** 2, 0.0) / _WANDER_STEPS
+
+
+class Cadence:
+    """Whether poses come evenly. Repeats, bursts and shared stamps say nothing of velocity."""
+
+    def __init__(self) -> None:
+        self._intervals: deque[float] = deque(maxlen=_CADENCE_STEPS)
+
+    @property
+    def is_even(self) -> bool:
+        return max(self._intervals, default=0.0) < _UNEVEN * min(self._intervals, default=0.0)
+
+    def add(self, elapsed: float, *, repeated: bool) -> None:
+        self._intervals.append(0.0 if repeated else elapsed)

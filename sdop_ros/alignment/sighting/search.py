@@ -108,6 +108,13 @@ class SightingSearch:
         return self._detector.sees_past(expected, radius, strangers)
 
 
+def nearby_turrets(sweep: Sweep, found: ScanResult) -> list[Detection]:
+    """The turret-like things that are near enough to drive into, and are no known robot."""
+    known = {detection.center for detection in found.identified}
+    turrets = Detector(sweep).detections(TURRET_RADIUS)
+    return [d for d in turrets if abs(d.center - d.origin) < _ASTRAY and d.center not in known]
+
+
 def _believed(evidence: Mapping[int, Evidence], match: Match, claims: Counter[int]) -> int | None:
     """The detection to believe for a robot's first sighting, if any.
 

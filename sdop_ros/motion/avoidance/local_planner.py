@@ -1,6 +1,7 @@
 """Everything that a robot with a body must not touch: other robots, and what its scans show."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import compress
 
@@ -18,6 +19,9 @@ from sdop_ros.motion.planning.occupancy_grid import Obstacles
 from sdop_ros.motion.velocity_control import Course
 
 _SCAN_AGE = 0.2  # s
+# Further off, a turret can slip between two beams.
+_SURE_SIGHT = 1.5  # m
+_SCANS_TO_FORGET = 4
 _SWERVE_AHEAD = 0.4  # m, beyond the robot's radius
 _LEAVING = 0.03  # m/s
 _TINY = 1e-9  # m
@@ -37,6 +41,7 @@ class LocalPlanner:
         top = setup.base.max_speed
         self._stopping_distance = top * (2.0 * reaction + top / setup.base.max_accel)
         self._scanned: set[int] = set()
+        self._empty_scans: Counter[int] = Counter()
         self._sight = math.inf
         self._side = 0.0
         self._no_discs = np.empty((0, setup.dimension)), np.empty(0)
@@ -51,10 +56,8 @@ class LocalPlanner:
         self._sight = scan.sight - self._inflation
         shown = (cdist(scan.points[~scan.lone], centers) < radii).any(axis=0)
         self._scanned.update(compress(states.ranks, shown))
-        # A robot that no scan has ever shown may be too low for the scanner, and still there.
-        for row in np.flatnonzero(silent & ~shown):
-            if states.ranks[row] in self._scanned and scan.sees_past(centers[row, None])[0]:
-                self.others.forget(states.ranks[row])
+        for row in np.flatnonzero(silent):
+            self._look_for(states.ranks[row], scan, centers[row], radii[row] + states.margins[row])
         known = Obstacles(self.map.points, centers, radii)
         self.touching = (
             too_close and known.distance(scan.origin[None], scan.sight)[0] > scan.blind_range
@@ -108,6 +111,17 @@ class LocalPlanner:
         gaps[:robots] = share_of_gap(gaps[:robots], closing, states.ages, self._reaction)
         matters = gaps < self._stopping_distance
         return Course(direction, min(length, self._sight), bearings[matters], gaps[matters])
+
+    def _look_for(self, rank: int, scan: CleanScan, center: Array, radius: float) -> None:
+        """Forget a silent robot once several scans in a row show nothing at all where it was."""
+        on_it = np.hypot(*(scan.points - center).T) < radius + scan.scatter(scan.ranges)
+        # A robot that no scan has ever shown may be too low for the scanner, and still there.
+        visible = rank in self._scanned and norm(center - scan.origin) < _SURE_SIGHT
+        empty = visible and not on_it.any() and scan.sees_past(center[None])[0]
+        self._empty_scans[rank] = self._empty_scans[rank] + 1 if empty else 0
+        if self._empty_scans[rank] >= _SCANS_TO_FORGET:
+            self.others.forget(rank)
+            del self._empty_scans[rank]
 
     def _suspect_discs(self) -> tuple[Array, Array]:
         if not self.suspects:
