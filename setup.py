@@ -31,9 +31,10 @@ setup(
         (f"share/{PACKAGE}/hook", ["resource/sdop_on_path.dsv"]),
         (f"share/{PACKAGE}/config", glob("config/*.*")),
         (f"share/{PACKAGE}/config/scenarios", glob("config/scenarios/*.yaml")),
+        (f"share/{PACKAGE}/config/maps", glob("config/maps/*.*")),
         (f"share/{PACKAGE}/launch", glob("launch/*.launch.py")),
     ],
-    install_requires=["matplotlib", "numpy", "PyYAML", "scipy", "tqdm"],
+    install_requires=["matplotlib", "numpy", "Pillow", "PyYAML", "scipy", "tqdm"],
     extras_require={
         "ros": ros_wheels("7.1.6", "5.3.6"),
         "kilted": ros_wheels("9.1.2", "5.5.1"),

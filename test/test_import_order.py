@@ -26,6 +26,7 @@ TOP_TO_BOTTOM = [
     "motion",
     "laser",
     "network",
+    "maps",
     "geometry",
     "plugin",
     "diagnosis",

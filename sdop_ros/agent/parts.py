@@ -44,6 +44,7 @@ def sensor_for(config: AgentConfig, frames: Frames) -> Sensor:
 
 
 def driver_setup(config: AgentConfig) -> DriverSetup:
+    sensing = config.sensing
     return DriverSetup(
         name=config.name,
         base=config.base,
@@ -53,6 +54,8 @@ def driver_setup(config: AgentConfig) -> DriverSetup:
         clearance=config.safety.clearance,
         delay=config.delay,
         radii=config.radii,
+        map=config.map,
+        look_at=sensing.disc if config.look_first and isinstance(sensing, ScanSensing) else None,
     )
 
 

@@ -71,6 +71,8 @@ class Result:
     """Whether the positions are true or only what the robots believed. None if it is not known."""
     recorded_from: float | None = None
     """The time of the first snapshot, if it is known."""
+    meeting_place: list[float] | None = None
+    """The mean of the robots' positions, if they had met at the end."""
 
     @property
     def had_contact(self) -> bool:

@@ -10,7 +10,8 @@ from scipy.spatial.distance import pdist
 from sdop_ros.agent.status import Status
 from sdop_ros.analysis.optimum import OptimalSet, cost
 from sdop_ros.analysis.result import AlignmentResult, Result, RobotResult
-from sdop_ros.geometry import Array, norm
+from sdop_ros.geometry import Array, ConvexSet, norm
+from sdop_ros.maps.walls import Walls
 from sdop_ros.motion import IN_PLACE, Place
 from sdop_ros.scenario import Scenario
 from sdop_ros.sim import Snapshot
@@ -27,14 +28,17 @@ class Metrics(NamedTuple):
     cost: float
     """f at the mean estimate, or NaN where a true region is unknown."""
     clearance: float
-    """The smallest gap between a body and another body or a solid, or inf where there is none."""
+    """The smallest gap from a body to another body, a solid or a wall, or inf if there is none."""
 
 
 class Scorer:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._radii = scenario.robots[0].config.radii
-        self._solids = scenario.solids
+        self._solids: list[ConvexSet | Walls] = list(scenario.solids)
+        if scenario.map is not None:
+            self._solids.append(Walls(scenario.map))
+        self._saw: set[str] = set()
         regions = scenario.regions
         self._optimal_set = OptimalSet(regions) if regions else None
         self._last: tuple[Snapshot, Metrics, Array] | None = None
@@ -55,6 +59,7 @@ class Scorer:
             clearance=self._clearance(snapshot.robots),
         )
         self._min_clearance = min(self._min_clearance, metrics.clearance)
+        self._saw.update(robot.name for robot in snapshot.robots if robot.seen)
         agreed = metrics.error <= self._scenario.tolerance
         if not agreed or not are_in_place(self._scenario, snapshot.robots, optimum):
             self.met_since = None
@@ -94,10 +99,17 @@ class Scorer:
             error=metrics.error,
             min_clearance=self._min_clearance if self._min_clearance < math.inf else None,
             robots=robots,
-            never_saw=tuple(robot.name for robot in snapshot.robots if not robot.seen),
+            never_saw=tuple(name for name in robots if name not in self._saw),
             missing=tuple(name for name in self._scenario.names if name not in robots),
             cut_short=cut_short,
+            meeting_place=self._meeting_place(snapshot.robots),
         )
+
+    def _meeting_place(self, robots: Sequence[Status]) -> list[float] | None:
+        if self.met_since is None:
+            return None
+        middle: list[float] = np.mean([robot.pose.position for robot in robots], axis=0).tolist()
+        return middle
 
     def _clearance(self, robots: Sequence[Status]) -> float:
         bodies = [(r.pose.position, self._radii[r.name]) for r in robots if r.name in self._radii]

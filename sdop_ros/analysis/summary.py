@@ -22,6 +22,12 @@ def format_alignment(alignment: AlignmentResult) -> str:
     return f"pose corrected by {shift:.3f} m and {turn:.1f}°, uncertainty {uncertainty}"
 
 
+def displaced_meeting_place(result: Result) -> list[float] | None:
+    """Where the robots met, if an obstacle kept them from the optimum."""
+    displaced = any(robot.place == Place.DISPLACED for robot in result.robots.values())
+    return result.meeting_place if displaced else None
+
+
 def verdict(result: Result) -> str:
     if result.converged:
         return f"Converged: the robots met after {result.time_to_converge:.1f} s."
@@ -101,6 +107,8 @@ def summarise(result: Result, tolerance: float) -> str:
     rows = {}
     if result.optimum is not None:
         rows["optimum"] = format_point(result.optimum)
+    if (place := displaced_meeting_place(result)) is not None:
+        rows["meeting place"] = format_point(place)
     if result.error is not None:
         label = "error" if result.optimum else "disagreement"
         rows[label] = f"{result.error:.4f} m at t = {result.time:.1f} s (tolerance {tolerance:g} m)"

@@ -17,6 +17,8 @@ from sdop_ros.motion.beacon import HALTED, Beacon
 from sdop_ros.motion.driver import Driver, DriverSetup, Place
 from sdop_ros.motion.parking.arrival import Arrival
 from sdop_ros.motion.parking.group import ParkingGroup
+from sdop_ros.motion.planning.first_look import FirstLook
+from sdop_ros.motion.planning.map_navigation import MapNavigation, moved
 from sdop_ros.motion.planning.navigator import Navigator
 from sdop_ros.motion.planning.occupancy_grid import Obstacles
 from sdop_ros.motion.position_filter import PositionFilter
@@ -47,6 +49,11 @@ class BodyDriver(Driver):
         self._group = ParkingGroup(setup, self._others.rank)
         self._navigator = Navigator(setup, self._local, self._control.reaction)
         self._parking_reach = self._group.width(len(setup.radii)) / 2.0 + 2.0 * setup.base.radius
+        self._by_map = setup.map and MapNavigation(
+            setup, setup.map, self._local, self._parking_reach
+        )
+        self._first_look = setup.look_at and FirstLook(setup.look_at)
+        self._on_map_route = False
         self._position_filter = PositionFilter()
         self._arrival_check = Arrival(self._control.precision)
         self._goal: Array | None = None
@@ -66,6 +73,7 @@ class BodyDriver(Driver):
             self._others.resume(now, since=last_driven)
             self._halted = False
         own, driving = self._own_beacon(now, pose), self._others.driving(now)
+        goal = self._next_goal(now, own.position, goal, driving)
         self._goal = self._navigator.reachable(now, own.position, goal, driving)
         obstacles = partial(self._around_the_goal, now, self._goal, driving)
         slot = self._group.slot(now, own._replace(goal=self._goal), driving, obstacles)
@@ -76,6 +84,9 @@ class BodyDriver(Driver):
         else:
             waypoint = self._navigator.waypoint(now, own.position, destination, driving)
         self.place = self._place()
+        if self._first_look and self.place is not Place.AWAY:
+            # It has come as near to its search area as it can.
+            self._first_look, self.place = None, Place.AWAY
         course = None if waypoint is None else self._local.course(now, own.position, waypoint)
         if course is None or self._local.touching:
             return self._control.brake()
@@ -98,7 +109,13 @@ class BodyDriver(Driver):
         suspects: Sequence[Ball] = (),
     ) -> None:
         self._local.suspects, self._has_scanned = suspects, True
-        self._local.see(now, CleanScan(origin, points, misses, range_model), too_close=too_close)
+        scan = CleanScan(origin, points, misses, range_model)
+        self._local.see(now, scan, too_close=too_close)
+        if self._by_map and not self._halted:
+            self._by_map.see(now, self.frame, scan)
+        if self._first_look and not self._halted and not self._on_map_route:
+            center = moved(self.frame.inverse(), self._first_look.area.center)
+            self._first_look = None if self._first_look.is_over(scan, center) else self._first_look
         if self._goal is not None and now - self._landmarks_at >= _LANDMARKS_EVERY:
             within = self._parking_reach + _LANDMARKS_BEYOND
             self._landmarks, self._landmarks_at = self._local.map.landmarks(self._goal, within), now
@@ -122,6 +139,22 @@ class BodyDriver(Driver):
             "no beacon from": " ".join(self._others.missing(self._now)),
         }
         return Diagnosis(tuple(filter(None, warnings)), values)
+
+    def _next_goal(
+        self, now: float, position: Array, goal: Array, driving: Mapping[int, Beacon]
+    ) -> Array:
+        """The estimate, unless a first look or the map asks for another. A map also routes."""
+        by_map, frame = self._by_map, self.frame
+        if self._first_look:
+            goal = moved(frame.inverse(), self._first_look.area.center)
+        elif by_map:
+            goal = by_map.meeting_place(now, frame, position, goal, driving)
+        if by_map:
+            stalled = self._navigator.progress_checker.stalls > 0
+            route = by_map.route(now, frame, position, goal, driving, stalled=stalled)
+            self._navigator.follow(route)
+            self._on_map_route = route is not None
+        return goal
 
     def _has_arrived(
         self, now: float, position: Array, destination: Array, driving: Mapping[int, Beacon]
@@ -159,6 +192,7 @@ class BodyDriver(Driver):
     def _place(self) -> Place:
         if not self._arrival_check.parked:
             return Place.BLOCKED if self._navigator.progress_checker.blocked else Place.AWAY
-        if self._navigator.outcome is Place.PARKED and self._group.displaced:
+        displaced = self._group.displaced or (self._by_map and self._by_map.displaced)
+        if self._navigator.outcome is Place.PARKED and displaced:
             return Place.DISPLACED
         return self._navigator.outcome

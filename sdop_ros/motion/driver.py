@@ -13,6 +13,7 @@ import numpy as np
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Ball, Pose
 from sdop_ros.laser import RangeModel, Sweep
+from sdop_ros.maps import OccupancyMap
 from sdop_ros.motion.base import Base, Command
 
 
@@ -57,6 +58,10 @@ class DriverSetup:
     """How old a beacon is known to be when it arrives."""
     radii: Mapping[str, float]
     """The radius of every robot in the fleet that has a body, in the scenario's order."""
+    map: OccupancyMap | None = None
+    """The building's map, if the robot knows it."""
+    look_at: Ball | None = None
+    """A search area to go and see before anything else."""
 
 
 class Driver(ABC):
@@ -72,6 +77,8 @@ class Driver(ABC):
         self.allowances = Allowances()
         self.speed_limit = math.inf
         """A top speed below the base's own, which may be changed at any time."""
+        self.frame = Pose(np.zeros(2))
+        """Where the frame of the poses lies in the fleet's, which `map` and `look_at` are in."""
 
     @abstractmethod
     def drive(self, now: float, pose: Pose, goal: Array) -> Command:

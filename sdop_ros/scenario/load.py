@@ -13,6 +13,7 @@ from sdop_ros.scenario.parsing.decoding import decode, read_bytes
 from sdop_ros.scenario.parsing.defaults import with_defaults_handed_out
 from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.parsing.tree import tree_from_data, tree_from_yaml
+from sdop_ros.scenario.paths import with_absolute_paths
 from sdop_ros.scenario.reading.scenario import read_scenario
 from sdop_ros.scenario.schema.keys import SCENARIO
 from sdop_ros.scenario.stand_in import heading, with_shapes_written
@@ -33,7 +34,7 @@ def load_scenario(name_or_path: str | Path, changes: Mapping[str, Any] | None = 
     root = _conformed(tree)
     # The name may be bytes that are no text, which would not print.
     name = path.stem.encode(errors="replace").decode()
-    source = yaml_of(tree) if changes else source
+    source = yaml_of(with_absolute_paths(tree, path.parent)) if changes else source
     return read_scenario(root, default_name=name, source=source, shapes={}, folder=path.parent)
 
 
@@ -43,11 +44,12 @@ def build_scenario(
     """Build a scenario from data laid out like a file, or raise `InputError`.
 
     `regions` gives shapes of your own, by robot name, in place of those robots' `region`.
+    Relative paths start at the working directory.
     """
     shapes = regions or {}
     tree = with_shapes_written(tree_from_data(data, Node(None, "scenario", None)), shapes)
     root = _conformed(tree)
-    source = heading(shapes.values()) + yaml_of(tree)
+    source = heading(shapes.values()) + yaml_of(with_absolute_paths(tree, Path()))
     return read_scenario(root, default_name="scenario", source=source, shapes=shapes, folder=Path())
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from sdop_ros.errors import InputError
 from sdop_ros.geometry import ConvexSet, Pose
+from sdop_ros.maps import OccupancyMap
 from sdop_ros.motion import Base
 from sdop_ros.network import Graph
 from sdop_ros.protocols import ProtocolSettings
@@ -117,6 +118,9 @@ class AgentConfig:
     radii: Mapping[str, float]
     """Of the robots that have a body."""
     alignment: bool = True
+    map: OccupancyMap | None = None
+    """The building's map, unless it is the simulator's only."""
+    look_first: bool = False
 
     @property
     def dimension(self) -> int:
@@ -143,6 +147,8 @@ class Robot:
     imperfections: Imperfections
     model: str | None = None
     """Its SDF model for Gazebo: an absolute path if the scenario names one that exists."""
+    on_map: bool = False
+    """Whether `shape` is the hull of some of the map's walls, so that nothing is placed for it."""
 
     @property
     def name(self) -> str:
@@ -150,7 +156,7 @@ class Robot:
 
     @property
     def solid(self) -> ConvexSet | None:
-        """The shape, if it is an object in the world and not just a patch of floor."""
+        """The shape, if it is an object that the robot must find by scanning."""
         return self.shape if isinstance(self.config.sensing, ScanSensing) else None
 
 
@@ -164,13 +170,18 @@ class Scenario:
     protocol: ProtocolSettings
     graph: Graph
     obstacles: tuple[ConvexSet, ...]
+    """The file's `obstacles`, and then the shapes of the regions that it marks as `solid`."""
     robots: tuple[Robot, ...]
     warnings: tuple[str, ...]
     """What the loader accepted, but perhaps not as the author meant it."""
     document: Mapping[str, Any]
     """The file's content with its defaults filled in."""
     source: bytes
-    """A file that loads as this scenario, but with a polytope for a shape of the user's own."""
+    """A file that loads as this scenario, but with a polytope for a shape of the user's own.
+
+    A relative path in it starts at the folder of the file that it was loaded from.
+    """
+    map: OccupancyMap | None = None
 
     @property
     def dimension(self) -> int:
@@ -182,7 +193,8 @@ class Scenario:
 
     @property
     def solids(self) -> tuple[ConvexSet, ...]:
-        objects = (robot.solid for robot in self.robots if robot.solid is not None)
+        """Everything solid but the map's walls."""
+        objects = (r.solid for r in self.robots if r.solid is not None and not r.on_map)
         return (*objects, *self.obstacles)
 
     @property
@@ -198,7 +210,13 @@ class Scenario:
             {**entry, "region": None} if "near" in entry["sensing"] else entry
             for entry in self.document["robots"]
         ]
-        meaning = {**self.document, "name": None, "obstacles": None, "robots": robots}
+        # Paths differ from one machine to the next, so a map counts by its content.
+        meaning = {**_without(self.document, "map", "map_known"), "name": None, "obstacles": None}
+        meaning["robots"] = [_without(entry, "model") for entry in robots]
+        if "defaults" in meaning:
+            meaning["defaults"] = _without(self.document["defaults"], "model")
+        if (known_map := self.robots[0].config.map) is not None:
+            meaning["map"] = known_map.digest
         return hashlib.sha256(json.dumps(meaning, sort_keys=True).encode()).hexdigest()[:12]
 
     def robot(self, name: str) -> Robot:
@@ -214,3 +232,7 @@ class Scenario:
                 f"{self.name}: give a `region` for {', '.join(missing)}: a simulator needs each "
                 "scanned object's true shape"
             )
+
+
+def _without(entries: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if key not in keys}

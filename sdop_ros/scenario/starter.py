@@ -38,6 +38,10 @@ defaults:
   # {{type: scan, near: [1, 0], within: 0.8}}
   sensing: {{type: exact}}
   margin: 0  # grows each region by this much
+  solid: false  # true makes each region's shape an obstacle, as a sofa is
+
+# A Nav2 map of your building, which gives the walls and which robots with a body plan on:
+# map: my_map.yaml
 
 # Solid shapes for the simulators to place, which robots with a body must drive round:
 # obstacles: [{{type: box, center: [0, 3], size: [1, 0.2]}}]

@@ -8,6 +8,7 @@ import numpy as np
 
 from sdop_ros.geometry import Array, ConvexSet, Pose, norm, vector
 from sdop_ros.laser import PoseTrack, Scan
+from sdop_ros.maps.walls import Walls
 from sdop_ros.scenario import ScannerModel
 
 # Within one, a moving scanner is taken to stand in one place. It still turns from beam to beam.
@@ -30,7 +31,9 @@ class Scanner:
         rng: np.random.Generator,
         *,
         upside_down: bool = False,
+        walls: Walls | None = None,
     ) -> None:
+        self._walls = walls
         self.model = model
         self._mount = Pose(vector(mount[:2]), mount[2])
         self._rng = rng
@@ -50,7 +53,7 @@ class Scanner:
         ranges = _enter_discs(origin, directions, discs, np.zeros(1))
         for solid in self._in_range(origin, solids):
             ranges = np.minimum(ranges, solid.cast_rays(origin, directions))
-        return self._message(time, ranges, 0.0)
+        return self._message(time, self._up_to_walls(origin, directions, ranges), 0.0)
 
     def sweep(
         self,
@@ -72,7 +75,12 @@ class Scanner:
             for beams in self._sectors_toward(solid, origins[0], directions, travel):
                 met = solid.cast_rays(origins[beams[len(beams) // 2]], directions[beams])
                 ranges[beams] = np.minimum(ranges[beams], met)
-        return self._message(time, ranges, time_increment)
+        return self._message(time, self._up_to_walls(origins, directions, ranges), time_increment)
+
+    def _up_to_walls(self, origins: Array, directions: Array, ranges: Array) -> Array:
+        if self._walls is None:
+            return ranges
+        return np.minimum(ranges, self._walls.cast_rays(origins, directions, self.model.range_max))
 
     def _in_range(self, origin: Array, solids: Iterable[ConvexSet]) -> list[ConvexSet]:
         return [s for s in solids if norm(s.center - origin) - s.reach < self.model.range_max]

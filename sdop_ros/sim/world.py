@@ -2,6 +2,7 @@
 
 from sdop_ros.geometry import Pose, rotate, vector
 from sdop_ros.laser import PoseTrack, Scan
+from sdop_ros.maps.walls import Walls
 from sdop_ros.scenario import Scenario
 from sdop_ros.sim.body import Body
 from sdop_ros.sim.scanner import MovingDisc, Scanner
@@ -16,12 +17,14 @@ class World:
         self.bodies = {robot.name: Body(robot, ticks.period) for robot in scenario.robots}
         self._ticks = ticks
         self.solids = scenario.solids
+        walls = Walls(scenario.map) if scenario.map else None
         self._scanners = {
             robot.name: Scanner(
                 robot.scanner,
                 robot.config.base.mount,
                 robot.config.rng("scanner"),
                 upside_down=robot.config.base.scanner_upside_down,
+                walls=walls,
             )
             for robot in scenario.robots
             if robot.scanner is not None

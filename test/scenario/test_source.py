@@ -8,6 +8,7 @@ import pytest
 from sdop_ros.errors import InputError
 from sdop_ros.geometry import Ball, Box, Ellipsoid, Polytope, grow, vector
 from sdop_ros.scenario import build_scenario, bundled_scenarios, load_scenario
+from sdop_ros.scenario.paths import portable_files
 from sdop_ros.scenario.stand_in import has_stand_ins
 from support.files import load_text
 from support.fleets import ball, robots
@@ -17,8 +18,13 @@ LONE = {"robots": [{"name": "r1", "start": [0, 0], "margin": 0.1}]}
 
 
 def assert_reloads(scenario, folder):
-    again = load_text(folder, scenario.source)
-    assert (again.document, again.digest) == (scenario.document, scenario.digest)
+    files = portable_files(scenario, "fleet.yaml")
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    again = load_text(folder, files["fleet.yaml"])
+    # The copy names a copy of the map, which the digest covers.
+    assert {**again.document, "map": None} == {**scenario.document, "map": None}
+    assert again.digest == scenario.digest
     return again
 
 

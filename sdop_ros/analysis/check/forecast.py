@@ -6,9 +6,10 @@ from itertools import islice
 import numpy as np
 
 from sdop_ros.analysis.check import connectivity
+from sdop_ros.analysis.check.building import drive_lengths
 from sdop_ros.analysis.check.flow import ideal_flow
 from sdop_ros.analysis.optimum import OptimalSet
-from sdop_ros.geometry import Array, norm
+from sdop_ros.geometry import Array
 from sdop_ros.network import ProximityGraph
 from sdop_ros.scenario import Scenario
 
@@ -21,7 +22,7 @@ _SMALL_FLEET = 30
 _HORIZON = 1e7  # s
 
 _INTEGRATED = "from the paper's equation, for ideal robots without loss, delay or noise"
-_DRIVEN = "the longest straight drive at top speed, plus one window of the graph"
+_DRIVEN = "the longest {} at top speed, plus one window of the graph"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +54,8 @@ def forecast(scenario: Scenario, optimal: OptimalSet | None) -> Forecast:
         return Forecast(method="robots will time out")
     starts = np.array([robot.config.start.position for robot in scenario.robots])
     drive = _longest_drive(scenario, optimal.nearest(starts.mean(axis=0)))
-    return Forecast(method=_DRIVEN, time_to_converge=drive + (connectivity.window(scenario) or 0))
+    method = _DRIVEN.format("route on the map" if scenario.map else "straight drive")
+    return Forecast(method=method, time_to_converge=drive + (connectivity.window(scenario) or 0))
 
 
 def _integrated(scenario: Scenario, optimal: OptimalSet) -> Forecast:
@@ -87,5 +89,5 @@ def _integrated(scenario: Scenario, optimal: OptimalSet) -> Forecast:
 
 
 def _longest_drive(scenario: Scenario, meeting: Array) -> float:
-    configs = (robot.config for robot in scenario.robots)
-    return max(norm(c.start.position - meeting) / c.base.max_speed for c in configs)
+    drives = zip(drive_lengths(scenario, meeting), scenario.robots, strict=True)
+    return max(way / robot.config.base.max_speed for way, robot in drives)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
+from sdop_ros.analysis.check.building import map_hazards
 from sdop_ros.analysis.check.condition import listed
 from sdop_ros.analysis.optimum import OptimalSet
 from sdop_ros.analysis.summary import format_point
@@ -19,11 +20,19 @@ def hazards(scenario: Scenario, optimal: OptimalSet | None) -> Iterator[str]:
     if bodies:
         yield from _overlapping_starts(bodies)
         yield from _starts_in_solids(bodies, scenario.solids)
+    if scenario.map is not None:
+        yield from map_hazards(scenario, scenario.map, optimal.point if optimal else None)
     if bodies and optimal:
         yield from _buried_optimum(optimal, scenario.solids)
     yield from _slow_scanners(scenario.robots)
     if optimal and optimal.unique:
-        yield from _objects_out_of_sight(scenario.robots, optimal)
+        # A body on a map, or one that looks first, does not take the straight way.
+        straight = [
+            robot
+            for robot in scenario.robots
+            if not (robot.config.base.has_body and (scenario.map or robot.config.look_first))
+        ]
+        yield from _objects_out_of_sight(straight, optimal)
 
 
 def _overlapping_starts(bodies: Sequence[Robot]) -> Iterator[str]:
@@ -93,5 +102,6 @@ def _objects_out_of_sight(robots: Sequence[Robot], optimal: OptimalSet) -> Itera
         yield (
             f"On the straight way to the optimum the object of {listed(unseen)} is never within "
             "scanner.range_max. A robot that never sees its object steers by its search area "
-            "instead, which moves the meeting point. Start it nearer its object."
+            "instead, which moves the meeting point. Start it nearer its object, or give a "
+            "robot with a body `look_first: true`."
         )

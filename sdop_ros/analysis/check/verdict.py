@@ -7,6 +7,7 @@ from typing import Literal
 
 from sdop_ros.analysis.check import connectivity
 from sdop_ros.analysis.check.bound import hull_bound
+from sdop_ros.analysis.check.building import meeting_place
 from sdop_ros.analysis.check.condition import all_hold
 from sdop_ros.analysis.check.departures import departures
 from sdop_ros.analysis.check.forecast import Forecast, forecast
@@ -41,6 +42,8 @@ class Verdict:
     notes: list[str]
     hazards: list[str] = field(default_factory=list)
     """The warnings about bodies and scanners, which hold whatever the protocol promises."""
+    meeting_place: list[float] | None = None
+    """Where robots that know the map will meet, if the optimum has no room for them."""
 
     def to_json(self) -> str:
         return json.dumps({"format": FORMAT, **asdict(self)}, allow_nan=False)
@@ -51,6 +54,8 @@ def check_scenario(scenario: Scenario) -> Verdict:
     promised = promise(scenario, intersect)
     connected = connectivity.ujsc(scenario).holds
     found = list(hazards(scenario, optimal))
+    knows_map = scenario.robots[0].config.map is not None
+    place = meeting_place(scenario, optimal.point) if optimal and knows_map else None
     return Verdict(
         optimum=optimal.point.tolist() if optimal else None,
         unique=optimal.unique if optimal else None,
@@ -66,6 +71,7 @@ def check_scenario(scenario: Scenario) -> Verdict:
         warnings=_warnings(scenario, promised, found),
         notes=list(departures(scenario)),
         hazards=found,
+        meeting_place=None if place is None else place.tolist(),
     )
 
 

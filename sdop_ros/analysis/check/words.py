@@ -40,6 +40,7 @@ def describe(verdict: Verdict, scenario: Scenario) -> str:
         ),
         ("regions", _regions(verdict)),
         ("optimum", _optimum(verdict)),
+        *_meeting_place(verdict),
         ("links", _links(verdict, scenario)),
         ("theory", _THEOREMS[verdict.theorem] if papers else _OTHER_PROTOCOLS[protocol.type]),
         *((f"  {_MARKS[holds]}", name) for name, holds in verdict.conditions.items()),
@@ -65,6 +66,13 @@ def _headline(verdict: Verdict, scenario: Scenario) -> str:
             f"and `duration` is {scenario.duration:g} s."
         )
     return _HEADLINES[verdict.guaranteed]
+
+
+def _meeting_place(verdict: Verdict) -> list[tuple[str, str]]:
+    if verdict.meeting_place is None:
+        return []
+    place = format_point(verdict.meeting_place)
+    return [("meets at", f"{place}, the nearest place that the fleet can reach and has room in")]
 
 
 def _wrapped(label: str, text: str) -> str:

@@ -7,14 +7,18 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch
 from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Affine2D
 
 from sdop_ros.analysis.palette import robot_colour
 from sdop_ros.analysis.plots.style import GUIDE, INK, MUTED, SOLID, marker_key
 from sdop_ros.analysis.run import Run
 from sdop_ros.geometry import Array, ConvexSet, vector
+from sdop_ros.maps.occupancy_map import UNKNOWN, OccupancyMap
 from sdop_ros.sensing import ScanSensing
 
 MAX_NAMED = 12
@@ -25,6 +29,7 @@ OPTIMUM: dict[str, Any] = {"color": INK, "ms": 15, "mec": "white", "mew": 0.6, "
 _BOX_RATIO = 0.8
 _PADDING = 1.2
 _OBSTACLE: dict[str, Any] = {"facecolor": "#dde1e7", "edgecolor": MUTED, "hatch": "////"}
+_WALL, _UNKNOWN = "#4a4f57", "#eef0f3"
 
 
 class Scene:
@@ -70,6 +75,8 @@ class Scene:
             reach = self.radii[:, None]
             ends = [(self.paths + side).reshape(-1, 2) for side in (-reach, reach)]
             starts = self.flatten(self.starts)
+            if (building := self.run.scenario.map) is not None:
+                outlines.append(building.known.corners())
             around = np.vstack([starts - reach, starts + reach, *ends, *outlines])
         low, high = np.nanmin(around, axis=0), np.nanmax(around, axis=0)
         half = np.maximum(_PADDING * (high - low) / 2.0, self.run.scenario.tolerance)
@@ -88,6 +95,8 @@ class Scene:
     def draw_world(self, axes: Axes, tint: float = 1.0) -> list[Artist]:
         """Draw what stands still, and return its legend entries."""
         keys: list[Artist] = []
+        if (building := self.run.scenario.map) is not None:
+            keys.append(_draw_map(axes, building))
         if self._regions:
             fill = 0.14 * tint * self.weight**3
             tints = [(*self.colours[index], fill) for index in self._regions]
@@ -201,3 +210,25 @@ class Scene:
         edges = [(*self.colours[index], 0.8 * self.weight) for index in outlines]
         shapes = list(outlines.values())
         axes.add_collection(PolyCollection(shapes, edgecolors=edges, lw=self.weight, **style))
+
+
+def _draw_map(axes: Axes, building: OccupancyMap) -> Artist:
+    known = building.known
+    (height, width), (x, y) = known.cells.shape, known.origin.position
+    placed = Affine2D().scale(known.resolution).rotate(known.origin.yaw).translate(x, y)
+    # Unlike `imshow`, this leaves the limits and the aspect of the axes alone.
+    image = AxesImage(
+        axes,
+        cmap=ListedColormap([_UNKNOWN]),
+        origin="lower",
+        interpolation="nearest",
+        extent=(0, width, 0, height),
+        zorder=0,
+    )
+    image.set_data(np.ma.masked_not_equal(known.cells, UNKNOWN))
+    image.set_transform(placed + axes.transData)
+    image.set_clip_path(axes.patch)
+    axes.add_image(image)
+    walls = PolyCollection(list(known.wall_rectangles()), color=_WALL, lw=0.3, rasterized=True)
+    axes.add_collection(walls, autolim=False)
+    return Patch(label="wall", color=_WALL)

@@ -117,7 +117,7 @@ def _read_result(file: BinaryIO, scenario: Scenario) -> Result:
     # Putting it into words fails now, and not halfway through a report, if a value is unfit.
     summarise(result, scenario.tolerance)
     points = [p for robot in result.robots.values() for p in (robot.position, robot.estimate)]
-    points += [] if result.optimum is None else [result.optimum]
+    points += [p for p in (result.optimum, result.meeting_place) if p is not None]
     fits = all(vector(point).shape == (scenario.dimension,) for point in points)
     if not fits or result.robots.keys() - set(scenario.names):
         raise ValueError(f"its robots or points are not those of {SCENARIO}")

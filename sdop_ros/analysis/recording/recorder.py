@@ -12,6 +12,7 @@ from sdop_ros.analysis.score import Metrics
 from sdop_ros.errors import InputError, writing
 from sdop_ros.network import Links, arcs_of
 from sdop_ros.scenario import Scenario
+from sdop_ros.scenario.paths import portable_files
 from sdop_ros.sim import Snapshot
 from sdop_ros.sim.ticks import RECORD_RATE
 
@@ -35,8 +36,12 @@ def claim_folder(
     try:
         folder.mkdir(parents=True, exist_ok=True)
         taken = [name for name in (RESULT, TRAJECTORY, METRICS, LINKS) if (folder / name).exists()]
-        if (folder / SCENARIO).exists() and (folder / SCENARIO).read_bytes() != scenario.source:
-            taken.append(SCENARIO)
+        files = portable_files(scenario, SCENARIO)
+        taken += [
+            name
+            for name, content in files.items()
+            if (folder / name).exists() and (folder / name).read_bytes() != content
+        ]
         if taken and not overwrite:
             raise InputError(
                 f"{folder} already holds {', '.join(taken)}. Choose another folder, or overwrite "
@@ -44,7 +49,8 @@ def claim_folder(
             )
         for name in taken:
             (folder / name).unlink()
-        (folder / SCENARIO).write_bytes(scenario.source)
+        for name, content in files.items():
+            (folder / name).write_bytes(content)
     except OSError as error:
         raise InputError(f"cannot record in {folder}: {error.strerror}") from None
 

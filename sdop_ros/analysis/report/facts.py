@@ -8,6 +8,7 @@ from sdop_ros.analysis.report.differences import schedule_text
 from sdop_ros.analysis.run import Run
 from sdop_ros.analysis.summary import (
     SCORED_ON,
+    displaced_meeting_place,
     format_alignment,
     format_point,
     remarks,
@@ -38,6 +39,8 @@ def outcome(run: Run) -> dict[str, str]:
     facts["Tolerance"] = f"{run.scenario.tolerance:g} m"
     if result.optimum is not None:
         facts["Optimum"] = short_point(result.optimum)
+    if (place := displaced_meeting_place(result)) is not None:
+        facts["Meeting place"] = short_point(place)
     if result.min_clearance is not None:
         facts["Least clearance"] = f"{result.min_clearance:.3f} m"
     facts["Scored on"] = SCORED_ON[result.scored_on]

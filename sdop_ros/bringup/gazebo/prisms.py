@@ -33,6 +33,16 @@ def prism(shape: ConvexSet, height: float, mesh_path: str) -> Prism:
     return Prism({"mesh": {"uri": mesh_path}}, mesh=_stl(triangles))
 
 
+def walls_mesh(rectangles: Array, height: float) -> str:
+    """One STL file of boxes that stand on these rectangles and are centred halfway up."""
+    up = np.array([0.0, 0.0, height / 2.0])
+    here = np.pad(rectangles, ((0, 0), (0, 0), (0, 1)))
+    ahead, low, high = np.roll(here, -1, axis=1), here - up, here + up
+    sides = [np.stack([low, ahead - up, ahead + up], 2), np.stack([low, ahead + up, high], 2)]
+    lids = [high[:, [[0, 1, 2], [0, 2, 3]]], low[:, [[0, 2, 1], [0, 3, 2]]]]
+    return _stl(np.concatenate([*sides, *lids], axis=1).reshape(-1, 3, 3))
+
+
 def _has_area(shape: ConvexSet) -> bool:
     return shape.depth(shape.center) > 0.0 if isinstance(shape, Polytope) else shape.reach > 0.0
 

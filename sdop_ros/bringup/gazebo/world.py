@@ -6,10 +6,11 @@ from sdop_ros.analysis.palette import DISTINCT_COLOURS, robot_colour
 from sdop_ros.bringup.gazebo import chassis, sdf
 from sdop_ros.bringup.gazebo.heights import fleet_heights
 from sdop_ros.bringup.gazebo.odometry import AUTO
-from sdop_ros.bringup.gazebo.prisms import prism
+from sdop_ros.bringup.gazebo.prisms import prism, walls_mesh
 from sdop_ros.bringup.gazebo.releases import Release
 from sdop_ros.bringup.gazebo.robots import needs_gravity, robot_models
 from sdop_ros.geometry import ConvexSet, norm
+from sdop_ros.maps import OccupancyMap
 from sdop_ros.scenario import Scenario
 
 WORLD = "world.sdf"
@@ -34,12 +35,14 @@ def world_files(
     tallest = max(heights.top for heights in fleet_heights(scenario).values())
     scenery = _Scenery(tallest + _OBJECTS_ABOVE_ROBOTS)
     for index, robot in enumerate(scenario.robots):
-        if robot.solid is not None:
+        if robot.solid is not None and not robot.on_map:
             scenery.add_solid(f"{robot.name}-object", robot.solid, robot_colour(index))
-        if robot.region is not None and robot.region is not robot.solid:
+        if robot.region is not None and (robot.on_map or robot.region is not robot.solid):
             scenery.add_patch(f"{robot.name}-region", robot.region, index)
     for number, obstacle in enumerate(scenario.obstacles, start=1):
         scenery.add_solid(f"obstacle-{number}", obstacle, _OBSTACLE)
+    if scenario.map is not None:
+        scenery.add_walls(scenario.map)
     physics = sdf.element(
         "physics",
         {"name": "steady", "type": "dart"},
@@ -66,7 +69,8 @@ def extent(scenario: Scenario) -> float:
     """How far from the origin anything may lie."""
     shapes = (*(scenario.regions or ()), *scenario.obstacles)
     starts = (norm(robot.config.start.position) for robot in scenario.robots)
-    return max([*starts, *(norm(shape.center) + shape.reach for shape in shapes)])
+    corners = map(norm, scenario.map.known.corners()) if scenario.map else ()
+    return max([*starts, *corners, *(norm(shape.center) + shape.reach for shape in shapes)])
 
 
 def needs_renderer(scenario: Scenario) -> bool:
@@ -83,6 +87,19 @@ class _Scenery:
 
     def add_solid(self, name: str, shape: ConvexSet, colour: sdf.Colour) -> None:
         geometry, pose = self._raise(name, shape, 0.0, self._height)
+        self._add_solid(name, geometry, pose, colour)
+
+    def add_walls(self, building: OccupancyMap) -> None:
+        """One mesh, since a map can take thousands of boxes."""
+        if len(rectangles := building.known.wall_rectangles()):
+            path, (x, y) = "meshes/map-walls.stl", building.known.origin.position
+            self.meshes[path] = walls_mesh(rectangles - (x, y), self._height)
+            pose = sdf.pose(x, y, self._height / 2.0)
+            self._add_solid("map-walls", {"mesh": {"uri": path}}, pose, _OBSTACLE)
+
+    def _add_solid(
+        self, name: str, geometry: sdf.Value, pose: sdf.Value, colour: sdf.Colour
+    ) -> None:
         parts = [
             sdf.visual("solid", colour, geometry=geometry),
             sdf.collision("solid", geometry=geometry, surface=chassis.surface(chassis.SOLID)),

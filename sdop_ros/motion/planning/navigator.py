@@ -20,6 +20,7 @@ from sdop_ros.motion.planning.progress_checker import ProgressChecker
 _NEIGHBOURLY = 0.6  # m between bodies
 _SHALLOW = 0.7  # m
 _AT_WAITING_PLACE = 0.05  # m
+_REJOIN = 1.0  # m
 _RECOVERY_SPEED = 0.4  # of the top speed
 _STALLS_BEFORE_ANYONE_YIELDS = 3
 
@@ -35,6 +36,18 @@ class Navigator:
         self._recovery: Recovery | None = None
         self._recovery_ends = -math.inf
         self._stalls_tried = 0
+        self._map_route: Array | None = None
+        self._rejoin_at: Array | None = None
+
+    def follow(self, map_route: Array | None) -> None:
+        """Keep to a route from a map, in place of planning by the scans, until this is None."""
+        if (map_route is None) != (self._map_route is None):
+            self._to_goal, self._to_slot = (
+                PathPlanner(self._inflation),
+                PathPlanner(self._inflation),
+            )
+            self._goal_outcome, self._recovery, self._rejoin_at = Place.PARKED, None, None
+        self._map_route = map_route
 
     @property
     def outcome(self) -> Place:
@@ -60,6 +73,8 @@ class Navigator:
         self, now: float, position: Array, slot: Array, driving: Mapping[int, Beacon]
     ) -> Array:
         """The slot, or the nearest place to it that the robot can reach."""
+        if self._map_route is not None:
+            return slot
         return self._to_slot.destination(now, position, slot, partial(self._fixed, now, driving))
 
     def waypoint(
@@ -67,8 +82,14 @@ class Navigator:
     ) -> Array | None:
         """The point to head for, or None while the robot waits for another to pass."""
         radius = self._setup.base.radius
-        leg = next_leg(self._to_slot.route, position, destination, radius)
+        route = self._to_slot.route if self._map_route is None else self._map_route
+        leg = next_leg(route, position, destination, radius)
         self.progress_checker.watch(now, leg.remaining)
+        if self._map_route is not None:
+            # A recovery is planned by the scans, so it leads only to a point of the route near by.
+            if not self._recovery or self._rejoin_at is None:
+                self._rejoin_at = next_leg(route, position, destination, _REJOIN).waypoint
+            destination = self._rejoin_at
         if self._recovery and self._is_over(self._recovery, now, position, destination, driving):
             self._recovery = None
         if (
@@ -122,7 +143,8 @@ class Navigator:
         if not near:
             return
         everything, rival = self._fixed(now, {}), min(near, key=gaps.__getitem__)
-        trip = np.array([driving[rival].position, driving[rival].goal])
+        its_goal = driving[rival].goal if self._map_route is None else destination
+        trip = np.array([driving[rival].position, its_goal])
         self._recovery = drive_around(everything, inflation, position, destination) or pull_aside(
             self._fixed(now, driving),
             everything,

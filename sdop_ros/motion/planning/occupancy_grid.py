@@ -1,6 +1,7 @@
 """Where there is room for a robot, and the shortest way there."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -46,23 +47,31 @@ class Obstacles:
 class OccupancyGrid:
     """A grid over `places` and a `border` around them, for a robot that needs `inflation` metres.
 
-    What has not been seen counts as free.
+    What has not been seen counts as free, unless `allowed` rules it out.
     """
 
     def __init__(
-        self, obstacles: Obstacles, inflation: float, places: Array, border: float
+        self,
+        obstacles: Obstacles,
+        inflation: float,
+        places: Array,
+        border: float,
+        *,
+        finest_cell: float = _FINEST_CELL,
+        most_cells: int = _MOST_CELLS,
+        allowed: Callable[[Array], NDArray[np.bool_]] | None = None,
     ) -> None:
         self._low = places.min(axis=0) - border
         size = places.max(axis=0) + border - self._low
-        self.cell = max(
-            _FINEST_CELL, math.sqrt(size.prod() / _MOST_CELLS), size.max() / _MOST_CELLS
-        )
+        self.cell = max(finest_cell, math.sqrt(size.prod() / most_cells), size.max() / most_cells)
         self._shape = tuple(np.ceil(size / self.cell).astype(int) + 1)
         self.centers: Array = self._low + self.cell * np.indices(self._shape).reshape(2, -1).T
         inflation = max(inflation, self.cell)  # Or a step could cross a thin wall.
         self.spare = obstacles.distance(self.centers, inflation + _COMFORT) - inflation
         """How much more room than it needs a robot has in each cell, up to a comfortable gap."""
         self._free = self.spare >= 0.0
+        if allowed is not None:
+            self._free &= allowed(self.centers)
 
     @cached_property
     def components(self) -> NDArray[np.intp]:

@@ -10,11 +10,13 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from sdop_ros.geometry import Array
 from sdop_ros.nodes.interface import conversions, qos, topics
-from sdop_ros.nodes.station.markers import draw_fleet, draw_world
+from sdop_ros.nodes.station.markers import draw_fleet, draw_map, draw_world
 from sdop_ros.scenario import Scenario
 from sdop_ros.sim import Snapshot
 
 _PERIOD = 0.09  # s of wall time
+# RViz keeps a marker until it is replaced, and a map's is large.
+_MAP_PERIOD = 2.0  # s of wall time
 
 
 class LiveView:
@@ -22,6 +24,7 @@ class LiveView:
         self._scenario = scenario
         self._publisher = node.create_publisher(MarkerArray, topics.MARKERS, qos.NEWEST)
         self._world = draw_world(scenario)
+        self._map, self._map_due = draw_map(scenario), 0.0
         self._fleet: list[Marker] = []
         self._boundaries: dict[str, Array] = {}
         self._drawn_at = 0.0
@@ -43,7 +46,10 @@ class LiveView:
             for marker in before
             if (marker.ns, marker.id) not in current
         ]
-        self._publisher.publish(MarkerArray(markers=[*self._world, *self._fleet, *gone]))
+        markers = [*self._world, *self._fleet, *gone]
+        if self._drawn_at >= self._map_due:
+            markers, self._map_due = markers + self._map, self._drawn_at + _MAP_PERIOD
+        self._publisher.publish(MarkerArray(markers=markers))
 
     def _on_boundary(self, name: str, message: PolygonStamped) -> None:
         self._boundaries[name] = conversions.from_polygon(message)

@@ -42,6 +42,14 @@ def draw_world(scenario: Scenario) -> list[Marker]:
     return pen.markers
 
 
+def draw_map(scenario: Scenario) -> list[Marker]:
+    pen = _Pen(scenario.frame)
+    if scenario.map is not None:
+        corners = scenario.map.known.wall_rectangles()[:, [0, 1, 2, 0, 2, 3]]
+        pen.triangles("map", 0, corners.reshape(-1, 2), _GREY)
+    return pen.markers
+
+
 def draw_fleet(
     scenario: Scenario,
     snapshot: Snapshot,
@@ -125,8 +133,12 @@ class _Pen:
         if shape.reach == 0.0:
             self.solid(ns, index, Marker.SPHERE, Pose(shape.center), _DOT, colour)
         else:
-            corners = _triangles(shape)
-            self._points(ns, index, Marker.TRIANGLE_LIST, corners, 1.0, colour).color.a = opacity
+            self.triangles(ns, index, _triangles(shape), colour, opacity)
+
+    def triangles(
+        self, ns: str, index: int, corners: Array, colour: Colour, opacity: float = 1.0
+    ) -> None:
+        self._points(ns, index, Marker.TRIANGLE_LIST, corners, 1.0, colour).color.a = opacity
 
     def _points(
         self, ns: str, index: int, kind: int, points: Iterable[Array], size: float, colour: Colour

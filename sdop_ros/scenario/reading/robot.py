@@ -11,6 +11,7 @@ from sdop_ros.motion import PROFILES, Base
 from sdop_ros.scenario.model import RosSettings, ScannerModel
 from sdop_ros.scenario.parsing.conform import conform
 from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.paths import resolved
 from sdop_ros.scenario.reading.values import in_radians, read_angle, read_point, read_schedule
 from sdop_ros.scenario.schema.keys import ROBOT
 from sdop_ros.sensing import AngleSensing, ExactSensing, ScanSensing, Sensing
@@ -117,5 +118,5 @@ def read_model(robot: Node, folder: Path) -> str | None:
     if "model" not in robot:
         return None
     written: str = robot["model"].value
-    path = os.path.abspath(folder / os.path.expanduser(written))
+    path = resolved(written, folder)
     return path if written and os.path.exists(path) else written or None

@@ -9,6 +9,7 @@ from sdop_ros.network import Graph
 from sdop_ros.protocols import ProtocolSettings
 from sdop_ros.scenario.model import AgentConfig, Imperfections, Robot, SafetySettings, Scenario
 from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.reading.building import is_on_map, read_building, read_shape_on_map
 from sdop_ros.scenario.reading.graph import read_graph
 from sdop_ros.scenario.reading.robot import (
     read_base,
@@ -32,14 +33,25 @@ def read_scenario(
     graph = read_graph(root["graph"], names, root["seed"].value)
     protocol = _read_protocol(root["protocol"], graph, warnings)
     obstacles = tuple(read_shape(node, dimension, warnings) for node in root["obstacles"])
+    building = read_building(root, folder, dimension)
+    known_map = building if "map_known" not in root or root["map_known"].value else None
+    solid = [
+        name
+        for name, entry in zip(names, entries, strict=True)
+        if "solid" in entry and entry["solid"].value and "near" not in entry["sensing"]
+    ]
     bases = {name: read_base(entry, dimension) for name, entry in zip(names, entries, strict=True)}
     radii = {name: base.radius for name, base in bases.items() if base.has_body}
     scanned = any("near" in entry["sensing"] for entry in entries)
-    bodies_need_scanners = dimension == 2 and (scanned or bool(obstacles))
+    bodies_need_scanners = dimension == 2 and bool(scanned or obstacles or solid or building)
+
+    def read_region(entry: Node) -> ConvexSet | None:
+        if is_on_map(entry):
+            return read_shape_on_map(entry, building)
+        return read_shape(entry["region"], dimension, warnings) if "region" in entry else None
 
     def read_robot(name: str, entry: Node) -> Robot:
-        written = read_shape(entry["region"], dimension, warnings) if "region" in entry else None
-        shape = shapes.get(name, written)
+        shape = shapes.get(name, read_region(entry))
         region = None if shape is None else grow(shape, entry["margin"].value)
         config = AgentConfig(
             name=name,
@@ -57,8 +69,10 @@ def read_scenario(
             fleet=names,
             radii=radii,
             alignment=entry["alignment"].value,
+            map=known_map,
+            look_first="look_first" in entry and entry["look_first"].value,
         )
-        if shape is not None and _sticks_out(shape, config):
+        if shape is not None and not is_on_map(entry) and _sticks_out(shape, config):
             problem = "sticks out of its search area, so the robot will see only part of it"
             warnings.append(entry["sensing"].describe(f"{name}'s object {problem}"))
         scans = config.needs_scan or (name in radii and bodies_need_scanners)
@@ -69,9 +83,11 @@ def read_scenario(
             scanner=read_scanner(entry, dimension, needed=scans),
             imperfections=Imperfections(**entry["imperfections"].plain()),
             model=read_model(entry, folder),
+            on_map=is_on_map(entry),
         )
 
     robots = tuple(map(read_robot, names, entries))
+    obstacles += tuple(r.shape for r in robots if r.name in solid and r.shape is not None)
     return Scenario(
         name=(root["name"].value if "name" in root else "") or default_name,
         duration=root["duration"].value,
@@ -85,6 +101,7 @@ def read_scenario(
         warnings=tuple(dict.fromkeys(warnings)),
         document=root.plain(),
         source=source,
+        map=building,
     )
 
 

@@ -42,6 +42,8 @@ def read_schedule(node: Node) -> Schedule:
 
 def read_shape(node: Node, dimension: int, warnings: list[str]) -> ConvexSet:
     kind = node["type"].value
+    if kind == "map":
+        node["type"].fail("only a robot's `region` can be taken from the map")
     if kind == "polytope":
         return _read_polytope(node["vertices"], dimension, warnings)
     center = read_point(node["center"], dimension)

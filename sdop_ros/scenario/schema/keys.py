@@ -27,8 +27,14 @@ _SHARED_KEYS = {
         "description": "Its region's shape. Under scan sensing only the simulator and the "
         "scoring read it, and it may be left out.",
     },
+    "solid": flag(
+        "If true, the region's shape is also an obstacle. A scanned object is always one."
+    ),
     "margin": non_negative("The region is the shape grown by this many metres.", default=0),
     "sensing": SENSING,
+    "look_first": flag(
+        "If true, a robot with a body drives to see its search area before it goes to meet."
+    ),
     "base": BASE,
     "ros": ROS,
     "safety": SAFETY,
@@ -56,6 +62,11 @@ SCENARIO = mapping(
         "frame": frame_name("The name of the frame that the fleet shares.", default="map"),
         "protocol": PROTOCOL,
         "graph": GRAPH,
+        "map": text("A Nav2 map's YAML file, relative to this file.", minLength=1),
+        "map_known": flag(
+            "Whether robots with a body plan on the map, as they do by default. If false, only the "
+            "simulators and the scoring read it."
+        ),
         "obstacles": array("Solid shapes for the simulators to place.", SHAPE, default=[]),
         "defaults": mapping(
             "Any robot key. A robot's own value wins; a mapping of its own that names no `type` "

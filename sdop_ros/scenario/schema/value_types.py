@@ -96,5 +96,6 @@ SHAPE = either(
         "vertices",
     ),
     variant("point", "A single point.", {"center": point("The point.")}, "center"),
+    variant("map", "For a `region`: the hull of what the map shows in the search area.", {}),
     title="shape",
 )
