@@ -90,12 +90,17 @@ class FleetPlan:
         ]
 
     def outside_simulation(
-        self, recording: Recording, interfaces: Interfaces | None = None
+        self,
+        recording: Recording,
+        interfaces: Interfaces | None = None,
+        *,
+        world: Path | None = None,
     ) -> list[Process]:
         """The fleet for a simulator that someone else starts, such as Gazebo.
 
         `interfaces` is what the simulator offers each robot. Where that is odometry in the
-        fleet's frame, it is taken to be the true pose, and the monitor reads it too.
+        fleet's frame, it is taken to be the true pose, and the monitor reads it too. `world` is
+        the simulator's world file, if that was not made from the scenario.
         """
         require_plugins(self.scenario.robots)
         interfaces, pace = interfaces or {}, {"use_sim_time": True}
@@ -104,8 +109,9 @@ class FleetPlan:
             for name, ros in interfaces.items()
             if ros.pose_source == "odom"
         }
+        known: Parameters = {} if world is None else {"knows_obstacles": False}
         return [
-            replace(self._monitor(recording, pace), remappings=truths),
+            replace(self._monitor(recording, {**pace, **known}), remappings=truths),
             *self._simulated_fleet(interfaces, pace, ["sdop_agent", "sdop_watchdog"], None),
         ]
 

@@ -1,10 +1,14 @@
 """Write a scenario's Gazebo world and ros_gz bridge configuration."""
 
+import os
+import shlex
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from sdop_ros.bringup.gazebo import odometry
 from sdop_ros.bringup.gazebo.folder import AGENTS, BRIDGE, export
+from sdop_ros.bringup.gazebo.imported.assembly import Imports
+from sdop_ros.bringup.gazebo.imported.resources import PATH_VARIABLES
 from sdop_ros.bringup.gazebo.limits import caveats
 from sdop_ros.bringup.gazebo.releases import HARMONIC, RELEASES, installed_release
 from sdop_ros.bringup.gazebo.world import RENDER_ENGINES, WORLD
@@ -17,6 +21,7 @@ def configure(parser: ArgumentParser) -> None:
     common.add_changes(parser)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="write them here")
     parser.add_argument("--overwrite", action="store_true", help="replace an earlier export in DIR")
+    parser.add_argument("--world", metavar="FILE", help="add the fleet to this SDF world")
     parser.add_argument(
         "--gazebo",
         type=str.lower,
@@ -41,6 +46,7 @@ def run(arguments: Namespace) -> int:
     interfaces = odometry.interfaces(scenario, choice)
     path = file_of(arguments.scenario, scenario, is_changed=bool(arguments.settings))
     agents = agent_scenario(path, scenario, interfaces)
+    imports = Imports(scenario, arguments.world)
     export(
         scenario,
         release,
@@ -49,9 +55,13 @@ def run(arguments: Namespace) -> int:
         overwrite=arguments.overwrite,
         odometry=choice,
         agents=agents or (scenario.source if arguments.settings else None),
+        imports=imports,
     )
-    common.warn([*scenario.warnings, *caveats(scenario, release, choice)])
+    common.warn([*scenario.warnings, *caveats(scenario, release, choice), *imports.caveats()])
     print(f"Wrote {folder / WORLD} and {folder / BRIDGE} for Gazebo {release.name.title()}")
+    if imports:
+        folders = shlex.quote(os.pathsep.join(map(str, imports.search_path)))
+        print("Start Gazebo with", *(f"{name}={folders}" for name in PATH_VARIABLES))
     if agents is not None:
         print(
             "This world gives wheel odometry, which reads zero at each robot's start. Start the "

@@ -30,6 +30,10 @@ from sdop_ros.sim.ticks import RECORD_RATE
 _REPORT_TIMEOUT = 3.0  # s
 _MET_PATIENCE = Duration(seconds=0.5)
 _LOG_EVERY = 5.0  # s of wall time
+_UNKNOWN_OBSTACLES = (
+    "The least clearance covers only the robots and what the scenario describes. A robot may have "
+    "touched something else in this world. Describe the rest with `map` or `obstacles`."
+)
 
 
 class Monitor(FleetNode):
@@ -48,6 +52,9 @@ class Monitor(FleetNode):
             "exit_on_finish", False, "End when the robots have met."
         )
         self._summary = self.setting("summary", True, "Log the outcome in words.")
+        self._knows_obstacles = self.setting(
+            "knows_obstacles", True, "Whether the scenario describes all that a robot could hit."
+        )
         self._lockstep = self.lockstep_setting()
         self._own_clock = OwnClock(self)
         self._ticks = Ticks(scenario.protocol.rate)
@@ -170,6 +177,8 @@ class Monitor(FleetNode):
     def _log_outcome(self, result: Result) -> None:
         if self._summary:
             self.get_logger().info(summarise(result, self.scenario.tolerance))
+        if not self._knows_obstacles and result.min_clearance is not None:
+            self.get_logger().warning(_UNKNOWN_OBSTACLES)
 
 
 def main() -> int:

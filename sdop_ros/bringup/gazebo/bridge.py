@@ -11,7 +11,9 @@ from sdop_ros.scenario import Scenario
 COMMAND, ODOMETRY, SCAN, TRUTH = "cmd_vel", "odom", "scan", "truth"
 
 
-def bridge_file(scenario: Scenario, release: Release, odometry: str = AUTO) -> str:
+def bridge_file(
+    scenario: Scenario, release: Release, odometry: str = AUTO, clock: str = topics.CLOCK
+) -> str:
     def entry(ros_topic: str, ros_type: str, gazebo_topic: str, message: str) -> dict[str, str]:
         return {
             "ros_topic_name": ros_topic,
@@ -21,7 +23,7 @@ def bridge_file(scenario: Scenario, release: Release, odometry: str = AUTO) -> s
             "direction": "ROS_TO_GZ" if message == "Twist" else "GZ_TO_ROS",
         }
 
-    entries = [entry(topics.CLOCK, "rosgraph_msgs/msg/Clock", "/clock", "Clock")]
+    entries = [entry(clock, "rosgraph_msgs/msg/Clock", "/clock", "Clock")]
     for robot in scenario.robots:
         ros = topics.in_simulation(robot.config.ros)
         twist = "TwistStamped" if ros.stamped else "Twist"

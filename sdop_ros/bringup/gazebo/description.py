@@ -5,6 +5,7 @@ import math
 import os
 import shlex
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -25,15 +26,19 @@ from launch_ros.actions import Node
 from sdop_ros.bringup import launch_actions as actions
 from sdop_ros.bringup.gazebo import odometry
 from sdop_ros.bringup.gazebo.folder import BRIDGE, export
+from sdop_ros.bringup.gazebo.imported.assembly import Imports
+from sdop_ros.bringup.gazebo.imported.resources import PATH_VARIABLES
 from sdop_ros.bringup.gazebo.limits import caveats, require_representable
 from sdop_ros.bringup.gazebo.releases import ROS_GZ_LAUNCH_FILE, Release, installed_release
 from sdop_ros.bringup.gazebo.world import RENDER_ENGINES, WORLD, needs_renderer
 from sdop_ros.bringup.launch_actions import Arguments, Declarations
-from sdop_ros.bringup.plan import Process, parse_speed
+from sdop_ros.bringup.plan import FleetPlan, Process, parse_speed
 from sdop_ros.errors import InputError
+from sdop_ros.nodes.interface import topics
 from sdop_ros.scenario import Scenario
 
 _OWN: Declarations = {
+    "world": ("", "An SDF world of your own to add the fleet to. By default one is generated."),
     "headless": ("false", "Run without Gazebo's window."),
     "render_engine": (RENDER_ENGINES[0], "ogre2, or ogre for older and virtual graphics."),
     "speed": ("1", "Times real time, at most. Lower it if the nodes cannot keep up."),
@@ -55,20 +60,34 @@ def _make_actions(arguments: Arguments) -> list[Any]:
     require_representable(fleet.scenario)
     choice = arguments["odometry"]
     interfaces = odometry.interfaces(fleet.scenario, choice)
+    imports = Imports(fleet.scenario, arguments["world"])
     release, options = _require_gazebo(), _options(arguments, fleet.scenario)
     folder = Path(tempfile.mkdtemp(prefix="sdop-gazebo-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     engine, speed = arguments["render_engine"], _speed(arguments)
-    export(fleet.scenario, release, folder, render_engine=engine, speed=speed, odometry=choice)
+    export(
+        fleet.scenario,
+        release,
+        folder,
+        render_engine=engine,
+        speed=speed,
+        odometry=choice,
+        imports=imports,
+        clock=topics.GAZEBO_CLOCK if imports.world else topics.CLOCK,
+    )
+    warnings = [*caveats(fleet.scenario, release, choice), *imports.caveats()]
+    plan = fleet.outside_simulation(arguments.recording(), interfaces, world=imports.world)
     return [
         *actions.keep_local(arguments),
         *_keep_transport_local(arguments, partition=folder.name),
         *actions.warnings_about(fleet),
-        *(LogInfo(msg=f"warning: {caveat}") for caveat in caveats(fleet.scenario, release, choice)),
+        *(LogInfo(msg=f"warning: {caveat}") for caveat in warnings),
         *actions.rviz(arguments, fleet, use_sim_time=True),
+        *_find_models(imports),
         _simulator([*options, str(folder / WORLD)]),
         _bridge(folder / BRIDGE),
-        *actions.nodes(fleet.outside_simulation(arguments.recording(), interfaces)),
+        *([_clock_throttle(fleet)] if imports.world else []),
+        *actions.nodes(plan),
     ]
 
 
@@ -127,6 +146,23 @@ def _keep_transport_local(arguments: Arguments, *, partition: str) -> list[Any]:
         *(SetEnvironmentVariable(name, value) for name, value in settings.items()),
         LogInfo(msg=f"To look in with Gazebo's own tools: {words}"),
     ]
+
+
+def _find_models(imports: Imports) -> list[SetEnvironmentVariable]:
+    folders = os.pathsep.join(map(str, imports.search_path))
+    return [SetEnvironmentVariable(name, folders) for name in PATH_VARIABLES if imports]
+
+
+def _clock_throttle(fleet: FleetPlan) -> Node:
+    process = Process("sdop_clock_throttle", {"scenario": str(fleet.path)})
+    return Node(
+        executable=sys.executable,
+        exec_name=process.executable,
+        arguments=["-m", "sdop_ros.nodes.simulation.clock_throttle"],
+        ros_arguments=process.ros_arguments(),
+        output="screen",
+        on_exit=Shutdown(reason="the clock has ended"),
+    )
 
 
 def _simulator(command_line: list[str]) -> GroupAction:

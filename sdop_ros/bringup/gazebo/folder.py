@@ -3,11 +3,13 @@
 from pathlib import Path
 
 from sdop_ros.bringup.gazebo.bridge import bridge_file
+from sdop_ros.bringup.gazebo.imported.assembly import Imports
 from sdop_ros.bringup.gazebo.limits import require_representable
 from sdop_ros.bringup.gazebo.odometry import AUTO
 from sdop_ros.bringup.gazebo.releases import Release
 from sdop_ros.bringup.gazebo.world import RENDER_ENGINES, world_files
 from sdop_ros.errors import InputError
+from sdop_ros.nodes.interface import topics
 from sdop_ros.scenario import Scenario
 
 AGENTS, BRIDGE = "agents.yaml", "bridge.yaml"
@@ -23,16 +25,21 @@ def export(
     overwrite: bool = False,
     odometry: str = AUTO,
     agents: bytes | None = None,
+    imports: Imports | None = None,
+    clock: str = topics.CLOCK,
 ) -> None:
     """Nothing is written if the scenario is refused, or if a file would be lost unasked.
 
     `agents` is a scenario file for the agents to read, if they need another than the user's.
+    `clock` is the ROS topic for Gazebo's clock.
     """
     require_representable(scenario)
     texts = world_files(
         scenario, release, render_engine=render_engine, speed=speed, odometry=odometry
     )
-    texts[BRIDGE] = bridge_file(scenario, release, odometry)
+    if imports := imports or Imports(scenario):
+        texts = imports.assemble(texts, folder, release, odometry, speed)
+    texts[BRIDGE] = bridge_file(scenario, release, odometry, clock)
     files = {name: text.encode() for name, text in texts.items()}
     if agents is not None:
         files[AGENTS] = agents

@@ -53,7 +53,9 @@ def caveats(scenario: Scenario, release: Release, odometry: str = AUTO) -> Itera
 
 
 def _left_out(robot: Robot, odometry: str) -> tuple[str, ...]:
-    kept = {"turret_radius", *_PLACEMENT, *(_DRIFT if uses_wheel_odometry(robot, odometry) else ())}
+    kept = set(_PLACEMENT)
+    if robot.model is None:
+        kept |= {"turret_radius", *(_DRIFT if uses_wheel_odometry(robot, odometry) else ())}
     given = vars(robot.imperfections)
     return tuple(key for key, value in given.items() if value and key not in kept)
 

@@ -13,7 +13,7 @@ from sdop_ros.sim.pose_errors import Odometry
 AUTO, WHEELS, TRUTH = CHOICES = ("auto", "wheels", "truth")
 HELP = (
     "what robots take for their pose: wheels, truth, or auto, which is wheels for a robot with "
-    "placement or odometry errors"
+    "a model of its own, or with placement or odometry errors"
 )
 
 _PROBE = 0.01  # m, and rad
@@ -31,7 +31,8 @@ class WheelErrors(NamedTuple):
 def uses_wheel_odometry(robot: Robot, choice: str) -> bool:
     if choice not in CHOICES:
         raise InputError(f"odometry must be {AUTO}, {WHEELS} or {TRUTH}, not {choice!r}")
-    wanted = choice == WHEELS or (choice == AUTO and robot.imperfections.has_odometry_errors)
+    drifts = robot.model is not None or robot.imperfections.has_odometry_errors
+    wanted = choice == WHEELS or (choice == AUTO and drifts)
     return wanted and has_wheels(robot.config.base)
 
 

@@ -24,10 +24,18 @@ def needs_gravity(scenario: Scenario) -> bool:
     return any(robot.config.base.has_body for robot in scenario.robots)
 
 
+def model_name(robot: Robot) -> str:
+    """SDF keeps the name `world` for itself."""
+    return "world-robot" if robot.name == "world" else robot.name
+
+
 def robot_models(scenario: Scenario, release: Release, odometry: str) -> Iterator[Element]:
+    """Those of the robots that have no `model` of the user's."""
     masks = iter(chassis.GLIDER_MASKS if needs_gravity(scenario) else ())
     heights_of = fleet_heights(scenario)
     for index, robot in enumerate(scenario.robots):
+        if robot.model is not None:
+            continue
         base, colour, heights = robot.config.base, robot_colour(index), heights_of[robot.name]
         sensors = []
         if robot.scanner is not None and heights.scan is not None:
@@ -45,9 +53,8 @@ def robot_models(scenario: Scenario, release: Release, odometry: str) -> Iterato
         drive = _drive(robot, release, errors, publishes_odometry=by_wheels)
         yield sdf.element(
             "model",
-            # SDF keeps the name `world` for itself.
-            {"name": "world-robot" if robot.name == "world" else robot.name},
-            [*parts, drive, _true_pose(robot, release, TRUTH if by_wheels else ODOMETRY)],
+            {"name": model_name(robot)},
+            [*parts, drive, true_pose_publisher(robot, release, TRUTH if by_wheels else ODOMETRY)],
             pose=sdf.pose(x, y, yaw=yaw),
         )
 
@@ -93,7 +100,7 @@ def _odometry_rate(robot: Robot) -> float:
     return max(robot.config.protocol.rate, _MIN_ODOMETRY_RATE)
 
 
-def _true_pose(robot: Robot, release: Release, topic: str) -> Element:
+def true_pose_publisher(robot: Robot, release: Release, topic: str) -> Element:
     config = robot.config
     return sdf.element(
         "plugin",

@@ -43,9 +43,18 @@ def collision(name: str, /, **values: Value) -> Element:
     return element("collision", {"name": f"{name}_collision"}, **values)
 
 
+def set_child(parent: Element, tag: str, value: Value) -> None:
+    for old in parent.findall(tag):
+        parent.remove(old)
+    parent.append(_child(tag, value))
+
+
 def document(world: Element) -> str:
+    return text_of(element("sdf", {"version": VERSION}, [world]))
+
+
+def text_of(root: Element) -> str:
     """In ASCII, because Gazebo's command reads the file in the encoding of the user's locale."""
-    root = element("sdf", {"version": VERSION}, [world])
     ElementTree.indent(root)
     return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="us-ascii").decode()}\n'
 

@@ -10,6 +10,7 @@ from sdop_ros.scenario import Robot, RosSettings, Scenario
 CLOCK = "/clock"
 DIAGNOSTICS = "/diagnostics"
 ESTOP = "/sdop/estop"
+GAZEBO_CLOCK = "/sdop/gazebo_clock"
 GRAPH = "/sdop/graph"
 MARKERS = "/sdop/markers"
 MET = "/sdop/met"
