@@ -18,11 +18,12 @@ _DEPLOYING: Declarations = {
 def sim() -> LaunchDescription:
     def make_actions(arguments: Arguments) -> list[Any]:
         fleet, speed = arguments.fleet(), parse_speed(arguments["speed"])
+        plan = fleet.built_in_simulation(arguments.recording(), speed=speed)
         return [
             *actions.keep_local(arguments),
             *actions.warnings_about(fleet),
-            *actions.rviz(arguments, fleet, use_sim_time=True),
-            *actions.nodes(fleet.built_in_simulation(arguments.recording(), speed=speed)),
+            *actions.rviz(arguments, fleet, use_sim_time=True, simulated=True),
+            *actions.nodes(arguments.in_namespace(fleet, plan, simulated=True)),
         ]
 
     speed: Declarations = {"speed": ("1", "Times real time, or max.")}
@@ -31,12 +32,15 @@ def sim() -> LaunchDescription:
 
 def robot() -> LaunchDescription:
     def make_actions(arguments: Arguments) -> list[Any]:
-        plan = arguments.fleet().robot(
-            arguments["robot"],
+        fleet, name = arguments.fleet(), arguments["robot"]
+        # A robot's own bringup often pushes the robot's namespace, which is not the fleet's.
+        arguments.namespace = arguments.namespace.removesuffix(f"/{name}")
+        plan = fleet.robot(
+            name,
             use_sim_time=arguments.flag("use_sim_time"),
             namespaced_tf=arguments.flag("namespaced_tf"),
         )
-        return actions.nodes(plan)
+        return actions.nodes(arguments.in_namespace(fleet, plan, simulated=False))
 
     own: Declarations = {
         "robot": (None, "This robot's name in the scenario."),
@@ -48,10 +52,11 @@ def robot() -> LaunchDescription:
 def station() -> LaunchDescription:
     def make_actions(arguments: Arguments) -> list[Any]:
         fleet, use_sim_time = arguments.fleet(), arguments.flag("use_sim_time")
-        viewer = actions.rviz(arguments, fleet, use_sim_time=use_sim_time)
+        viewer = actions.rviz(arguments, fleet, use_sim_time=use_sim_time, simulated=False)
         plan = fleet.station(
             arguments.recording(), autostart=arguments.flag("autostart"), use_sim_time=use_sim_time
         )
+        plan = arguments.in_namespace(fleet, plan, simulated=False)
         return [*actions.warnings_about(fleet), *viewer, *actions.nodes(plan)]
 
     own: Declarations = {"autostart": ("false", "Start without waiting for /sdop/start.")}

@@ -15,6 +15,7 @@ from launch.actions import (
     SetEnvironmentVariable,
     Shutdown,
     UnsetEnvironmentVariable,
+    UnsetLaunchConfiguration,
 )
 from launch_ros.actions import Node
 
@@ -22,10 +23,13 @@ from sdop_ros.analysis.check import setup_warnings
 from sdop_ros.bringup import isolation
 from sdop_ros.bringup.plan import MONITOR, FleetPlan, Process, Recording
 from sdop_ros.errors import InputError
+from sdop_ros.nodes.interface import namespaces
 from sdop_ros.scenario import share_directory
 from sdop_ros.scenario.changes import parse_changes, split_settings
 
 PACKAGE = "sdop_ros"
+
+_PUSHED_NAMESPACE = "ros_namespace"
 
 # Each is a default and a description. An argument without a default must be given.
 Declarations = dict[str, tuple[str | None, str]]
@@ -52,6 +56,8 @@ class Arguments:
 
     def __init__(self, context: LaunchContext) -> None:
         self._values = context.launch_configurations
+        self.namespace = namespaces.normalised(self._values.get(_PUSHED_NAMESPACE, ""))
+        """The fleet's, which is the one that the user's launch file has pushed."""
 
     def __getitem__(self, name: str) -> str:
         return str(self._values[name])
@@ -63,6 +69,12 @@ class Arguments:
 
     def fleet(self) -> FleetPlan:
         return FleetPlan(self["scenario"], parse_changes(split_settings(self["set"]), "set:="))
+
+    def in_namespace(
+        self, fleet: FleetPlan, plan: Sequence[Process], *, simulated: bool
+    ) -> list[Process]:
+        moved = namespaces.remappings(fleet.scenario, self.namespace, simulated=simulated)
+        return [process.under(self.namespace, moved) for process in plan]
 
     def recording(self) -> Recording:
         return Recording(
@@ -76,15 +88,19 @@ def describe(
     declarations: Declarations, make_actions: Callable[[Arguments], list[Any]]
 ) -> LaunchDescription:
     """The actions are a group, so that the variables they set do not reach a user's processes."""
+
+    def group(context: LaunchContext) -> list[GroupAction]:
+        # Each process is told its whole namespace, and launch_ros must not add another.
+        unpush = UnsetLaunchConfiguration(_PUSHED_NAMESPACE)
+        return [GroupAction([unpush, *make_actions(Arguments(context))])]
+
     return LaunchDescription(
         [
             *(
                 DeclareLaunchArgument(name, default_value=default, description=description)
                 for name, (default, description) in declarations.items()
             ),
-            OpaqueFunction(
-                function=lambda context: [GroupAction(make_actions(Arguments(context)))]
-            ),
+            OpaqueFunction(function=group),
         ]
     )
 
@@ -120,17 +136,22 @@ def keep_local(arguments: Arguments) -> list[Any]:
     ]
 
 
-def rviz(arguments: Arguments, fleet: FleetPlan, *, use_sim_time: bool) -> list[Node]:
+def rviz(
+    arguments: Arguments, fleet: FleetPlan, *, use_sim_time: bool, simulated: bool
+) -> list[Node]:
     if not arguments.flag("rviz"):
         return []
     require_package("rviz2")
     configuration = share_directory() / "config" / "sdop.rviz"
+    moved = namespaces.remappings(fleet.scenario, arguments.namespace, simulated=simulated)
     return [
         Node(
             package="rviz2",
             executable="rviz2",
             arguments=["-d", str(configuration), "-f", fleet.scenario.frame],
             parameters=[{"use_sim_time": use_sim_time}],
+            namespace=arguments.namespace or None,
+            remappings=list(moved.items()),
         )
     ]
 

@@ -38,6 +38,19 @@ class Process:
         robot = self.parameters.get("robot")
         return f"{self.executable} ({robot})" if robot else self.executable
 
+    def under(self, namespace: str, moved: Mapping[str, str]) -> "Process":
+        """In the fleet's `namespace`, to which the names in `moved` go too."""
+        if not namespace:
+            return self
+        # ROS applies only the first rule that matches a name.
+        own = {name: moved.get(target, target) for name, target in self.remappings.items()}
+        remappings = {**moved, **own}
+        if "robot" in self.parameters and self.namespace is None:
+            parameters = {**self.parameters, "fleet_namespace": namespace}
+            return replace(self, parameters=parameters, remappings=remappings)
+        full = f"{namespace}/{self.namespace or ''}".strip("/")
+        return replace(self, namespace=full, remappings=remappings)
+
     def ros_arguments(self) -> list[str]:
         """Values go as JSON, which is YAML in which a robot named `no` stays text."""
         namespace = {"__ns": f"/{self.namespace}"} if self.namespace else {}

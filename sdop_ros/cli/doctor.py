@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 
 from sdop_ros.cli import _common as common
 from sdop_ros.nodes.doctor.findings import examine
+from sdop_ros.nodes.interface.namespaces import normalised
 from sdop_ros.nodes.interface.topics import require_ros_dimension
 from sdop_ros.scenario import load_scenario
 
@@ -20,15 +21,22 @@ def configure(parser: ArgumentParser) -> None:
         help="how long to listen for (default %(default)g)",
     )
     parser.add_argument("--use-sim-time", action="store_true", help="judge times by /clock")
+    parser.add_argument("--namespace", default="", help="the one that the fleet was launched in")
 
 
 def run(arguments: Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
     require_ros_dimension(scenario)
+    namespace = normalised(arguments.namespace)
     common.require_rclpy()
     from sdop_ros.nodes.doctor.survey import survey
 
-    seen = survey(scenario, duration=arguments.listen, use_sim_time=arguments.use_sim_time)
+    seen = survey(
+        scenario,
+        duration=arguments.listen,
+        use_sim_time=arguments.use_sim_time,
+        namespace=namespace,
+    )
     findings = examine(scenario, seen)
     problems = sum(finding.level == "problem" for each in findings.values() for finding in each)
     if arguments.json:
@@ -37,5 +45,9 @@ def run(arguments: Namespace) -> int:
     else:
         for who, each in findings.items():
             print(who, *(f"  {f.level:<8} {f.subject}: {f.text}" for f in each), sep="\n")
-        print(f"Not ready. Problems: {problems}." if problems else "Ready for /sdop/start.")
+        print(
+            f"Not ready. Problems: {problems}."
+            if problems
+            else f"Ready for {namespace}/sdop/start."
+        )
     return 1 if problems else 0

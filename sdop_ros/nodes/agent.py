@@ -18,6 +18,12 @@ def main(make_agent: AgentFactory = Agent) -> int:
     def make_node(robot: str, reader: ParameterReader) -> AgentNode:
         shell = LockstepAgent if reader.lockstep else TimedAgent
         services = len(reader.robots) <= _MOST_WITH_PARAMETER_SERVICES
-        return shell(robot, shared, make_agent, start_parameter_services=services)
+        return shell(
+            robot,
+            shared,
+            make_agent,
+            namespace=reader.namespace_of(robot),
+            start_parameter_services=services,
+        )
 
     return run(lambda: make_robot_nodes(NODE_NAME, make_node))

@@ -67,7 +67,9 @@ class FleetNode(Node):
         self.create_timer(period, callback, clock=clock)
 
     def has_two_clocks(self) -> bool:
-        return bool(self.get_clock().ros_time_is_active and self.count_publishers(topics.CLOCK) > 1)
+        # Counting, unlike subscribing, follows no remapping by itself.
+        publishers = self.count_publishers(self.resolve_topic_name(topics.CLOCK))
+        return bool(self.get_clock().ros_time_is_active and publishers > 1)
 
     def close(self, reason: str) -> None:
         """Last words, while the network is still up."""

@@ -68,6 +68,7 @@ def test_a_healthy_fleet_has_no_problems():
         ({"poses": {"odom": Stream()}}, "nothing publishes it"),
         ({"poses": {"odom": stream(type_name="geometry_msgs/msg/Pose")}}, "but must be nav_msgs"),
         ({"poses": {"odom": stream(rate=2)}}, "too slow"),
+        ({"poses": {"odom": replace(stream(), arrivals=[1.0])}}, "too few messages came"),
         ({"poses": {"odom": stream(frame="r1/odom")}}, "must share one frame"),
         ({"poses": {"odom": stream(offset=3)}}, "3.0 s ahead of the agent's"),
         ({"command_subscribers": []}, "waiting for a base"),
@@ -130,16 +131,24 @@ def test_what_can_be_known_before_a_robot_moves_is_said(keys, seen, line):
 
 @pytest.mark.ros
 def test_on_a_live_system_with_one_good_robot_and_one_in_its_own_frame(lab):
+    from geometry_msgs.msg import Twist
+
     from support.plant import Plant
 
     lab.write_scenario(FLEET)
     plants = [Plant(lab.node, name, [0, 0]) for name in ("r1", "r2")]
+    lab.listen(Twist, "/r2/wheels")
     now = lab.node.get_clock().now
     lab.node.create_timer(0.05, lambda: [plant.publish_pose(now().to_msg()) for plant in plants])
     lab.start("sdop_graph_manager")
     lab.start("sdop_watchdog", robot="r1")
-    for name in ("r1", "r2"):
-        lab.start("sdop_agent", robot=name)
+    lab.start("sdop_agent", robot="r1")
+    remapped = lab.folder / "remapped.py"
+    remapped.write_text(
+        "import sys; from sdop_ros.nodes.agent import main\n"
+        "sys.argv += ['-r', 'cmd_vel:=wheels']; main()"
+    )
+    lab.start("sdop_agent", robot="r2", script=remapped)
 
     def findings():
         command = [sys.executable, "-m", "sdop_ros", "doctor", str(lab.scenario_path), "--json"]
@@ -151,13 +160,14 @@ def test_on_a_live_system_with_one_good_robot_and_one_in_its_own_frame(lab):
         found = json.loads(doctor.communicate()[0])["findings"]
         # On a loaded machine two seconds may not be enough to discover everything.
         passed = all(f["level"] != "problem" for f in found["r1"] + found["the station"])
-        return passed and any(f["subject"] == "place" for f in found["r2"]) and found
+        return passed and {"place", "/r2/wheels"} <= {f["subject"] for f in found["r2"]} and found
 
     lab.wait_for(lambda: all("/sdop/start" in lab.says(name) for name in ("r1", "r2")))
     found = lab.wait_for(findings)
     r1, r2 = ({f["subject"]: f["text"] for f in found[name]} for name in ("r1", "r2"))
     assert "nav_msgs/msg/Odometry, best-effort, frame 'world'" in r1["/r1/odom"]
     assert r1["/r1/cmd_vel"] == "geometry_msgs/msg/Twist, reliable"
+    assert r2["/r2/wheels"] == r1["/r1/cmd_vel"]
     assert "2.83 m from `start`: likely a frame mix-up" in r2["place"]
     assert "not found" in r2["watchdog"]
     assert not any(any(command) for plant in plants for command in plant.commands)

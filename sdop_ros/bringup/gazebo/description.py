@@ -32,7 +32,7 @@ from sdop_ros.bringup.gazebo.limits import caveats, require_representable
 from sdop_ros.bringup.gazebo.releases import ROS_GZ_LAUNCH_FILE, Release, installed_release
 from sdop_ros.bringup.gazebo.world import RENDER_ENGINES, WORLD, needs_renderer
 from sdop_ros.bringup.launch_actions import Arguments, Declarations
-from sdop_ros.bringup.plan import FleetPlan, Process, parse_speed
+from sdop_ros.bringup.plan import Process, parse_speed
 from sdop_ros.errors import InputError
 from sdop_ros.nodes.interface import topics
 from sdop_ros.scenario import Scenario
@@ -77,16 +77,21 @@ def _make_actions(arguments: Arguments) -> list[Any]:
     )
     warnings = [*caveats(fleet.scenario, release, choice), *imports.caveats()]
     plan = fleet.outside_simulation(arguments.recording(), interfaces, world=imports.world)
+    bridge = Process("parameter_bridge", {"config_file": str(folder / BRIDGE)})
+    throttle = Process("sdop_clock_throttle", {"scenario": str(fleet.path)})
+    bridge, throttle, *plan = arguments.in_namespace(
+        fleet, [bridge, throttle, *plan], simulated=True
+    )
     return [
         *actions.keep_local(arguments),
         *_keep_transport_local(arguments, partition=folder.name),
         *actions.warnings_about(fleet),
         *(LogInfo(msg=f"warning: {caveat}") for caveat in warnings),
-        *actions.rviz(arguments, fleet, use_sim_time=True),
+        *actions.rviz(arguments, fleet, use_sim_time=True, simulated=True),
         *_find_models(imports),
         _simulator([*options, str(folder / WORLD)]),
-        _bridge(folder / BRIDGE),
-        *([_clock_throttle(fleet)] if imports.world else []),
+        _bridge(bridge),
+        *([_clock_throttle(throttle)] if imports.world else []),
         *actions.nodes(plan),
     ]
 
@@ -153,8 +158,7 @@ def _find_models(imports: Imports) -> list[SetEnvironmentVariable]:
     return [SetEnvironmentVariable(name, folders) for name in PATH_VARIABLES if imports]
 
 
-def _clock_throttle(fleet: FleetPlan) -> Node:
-    process = Process("sdop_clock_throttle", {"scenario": str(fleet.path)})
+def _clock_throttle(process: Process) -> Node:
     return Node(
         executable=sys.executable,
         exec_name=process.executable,
@@ -177,8 +181,7 @@ def _simulator(command_line: list[str]) -> GroupAction:
     return GroupAction([include], launch_configurations=in_place_of_the_shell)
 
 
-def _bridge(configuration: Path) -> Node:
-    process = Process("parameter_bridge", {"config_file": str(configuration)})
+def _bridge(process: Process) -> Node:
     return Node(
         package="ros_gz_bridge",
         executable=process.executable,

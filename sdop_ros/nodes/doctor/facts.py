@@ -78,6 +78,8 @@ class RobotFacts:
     scan: Stream = field(default_factory=Stream)
     command_subscribers: list[Endpoint] = field(default_factory=list)
     command_publishers: list[Endpoint] = field(default_factory=list)
+    command_topic: str = ""
+    """Its full name, after the agent's remappings."""
     reports: Stream = field(default_factory=Stream)
     report: Report | None = None
     agents: int = 0
@@ -95,4 +97,6 @@ class FleetFacts:
     graph: GraphMessage | None = None
     graph_managers: int = 0
     clocks: int = 0
+    on_wall_time: bool = False
+    """Whether the listener ignored `/clock`."""
     tf_publishers: int = 0

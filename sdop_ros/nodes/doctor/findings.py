@@ -50,6 +50,9 @@ def _station(scenario: Scenario, seen: FleetFacts) -> Iterator[Finding]:
         yield Finding("ok", subject, f"same scenario, {seen.graph.fleet.mode.value}")
     if seen.clocks > 1:
         yield Finding("warning", "clock", TWO_CLOCKS)
+    if seen.clocks and seen.on_wall_time:
+        text = "/clock is published, but rates and times are judged by this machine's clock."
+        yield Finding("warning", "clock", f"{text} For a simulation, add --use-sim-time.")
 
 
 def _shared_frame(scenario: Scenario, seen: FleetFacts) -> Iterator[Finding]:
@@ -94,7 +97,7 @@ def _warnings(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
     """The agent's own warnings, less those that have a finding of their own."""
     report = own.report
     alignment = report and report.status and report.status.alignment
-    no_scan = NO_SCAN.format(topics.of_robot(config.name, config.ros.scan_topic))
+    no_scan = NO_SCAN.format(own.scan.topic or topics.of_robot(config.name, config.ros.scan_topic))
     known = (FRAME_MIXUP, HEADING_MIXUP, TWO_CLOCKS, OTHER_SCENARIO, no_scan)
     for warning in own.warnings:
         if warning not in (*known, report and report.fault, alignment and alignment.problem):
@@ -111,7 +114,7 @@ def _poses(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
 
 
 def _scan(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
-    topic = topics.of_robot(config.name, config.ros.scan_topic)
+    topic = own.scan.topic or topics.of_robot(config.name, config.ros.scan_topic)
     if own.scan.arrivals or config.needs_scan:
         yield _stream(topic, own.scan, (facts.SCAN,), config.safety.scan_timeout)
     elif config.base.has_body:
@@ -132,6 +135,8 @@ def _stream(topic: str, stream: Stream, types: tuple[str, ...], timeout: float |
     text = f"{publisher.type}, {publisher.qos}, frame {stream.frame!r}"
     if timeout is None:
         return Finding("ok", topic, text)
+    if len(set(stream.arrivals)) == 1:
+        return Finding("problem", topic, f"{text}: too few messages came to tell their rate")
     text += f", {stream.rate:.1f} Hz, stamps {stream.clock_offset:+.3f} s"
     if stream.rate * timeout < 1.0:
         return Finding("problem", topic, f"{text}: too slow for the timeout of {timeout:g} s")
@@ -141,7 +146,7 @@ def _stream(topic: str, stream: Stream, types: tuple[str, ...], timeout: float |
 
 
 def _command(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
-    topic = topics.of_robot(config.name, config.ros.cmd_vel_topic)
+    topic = own.command_topic or topics.of_robot(config.name, config.ros.cmd_vel_topic)
     subscribers = [(subscriber.node, subscriber.type) for subscriber in own.command_subscribers]
     stamped, problem = topics.choose_command_type(subscribers, config.ros.stamped, current=None)
     if problem is not None:

@@ -18,13 +18,16 @@ from std_msgs.msg import String
 from sdop_ros.nodes.clocks import OwnClock
 from sdop_ros.nodes.doctor import facts
 from sdop_ros.nodes.doctor.facts import Endpoint, FleetFacts, RobotFacts, Stream
-from sdop_ros.nodes.interface import qos, topics
+from sdop_ros.nodes.interface import namespaces, qos, topics
 from sdop_ros.nodes.interface.conversions import seconds
-from sdop_ros.nodes.interface.diagnostic_words import SEPARATOR
+from sdop_ros.nodes.interface.diagnostic_words import COMMAND_TOPIC, SEPARATOR
 from sdop_ros.nodes.interface.json_messages import GraphMessage, Report
 from sdop_ros.nodes.interface.subscriptions import EitherType
 from sdop_ros.nodes.process import make_executor
 from sdop_ros.scenario import AgentConfig, Scenario
+
+_LEAST_SIMULATED = 2.0  # s
+_CLOCK_STOPPED = 3.0  # s of wall time
 
 _TYPES = {
     facts.ODOMETRY: Odometry,
@@ -34,14 +37,24 @@ _TYPES = {
 }
 
 
-def survey(scenario: Scenario, *, duration: float, use_sim_time: bool) -> FleetFacts:
-    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+def survey(
+    scenario: Scenario, *, duration: float, use_sim_time: bool, namespace: str = ""
+) -> FleetFacts:
+    """With `use_sim_time` and a `namespace`, the fleet is taken to have a clock of its own."""
+    moved = namespaces.remappings(scenario, namespace, simulated=use_sim_time)
+    rules = [word for name, target in moved.items() for word in ("-r", f"{name}:={target}")]
+    rclpy.init(args=["--ros-args", *rules], signal_handler_options=SignalHandlerOptions.NO)
     try:
         listener, executor = _Listener(scenario, use_sim_time), make_executor()
         executor.add_node(listener)
+        clock = OwnClock(listener)
+        began = last = clock.now()
         deadline = time.monotonic() + duration
         while time.monotonic() < deadline:
             executor.spin_once(timeout_sec=0.05)
+            # A slow simulation is heard for longer, for as long as its clock keeps running.
+            if use_sim_time and last < clock.now() < began + min(duration, _LEAST_SIMULATED):
+                last, deadline = clock.now(), max(deadline, time.monotonic() + _CLOCK_STOPPED)
         heard = listener.with_endpoints()
         executor.shutdown()
         listener.destroy_node()
@@ -56,7 +69,9 @@ class _Listener(Node):
         super().__init__("sdop_doctor", parameter_overrides=[sim_time])
         self._scenario = scenario
         self._own_clock = OwnClock(self)
-        self._facts = FleetFacts({name: RobotFacts() for name in scenario.names})
+        self._facts = FleetFacts(
+            {name: RobotFacts() for name in scenario.names}, on_wall_time=not use_sim_time
+        )
         self._streams: dict[str, Stream] = {}
         for robot in scenario.robots:
             ros = robot.config.ros
@@ -72,26 +87,30 @@ class _Listener(Node):
     def with_endpoints(self) -> FleetFacts:
         for topic, stream in self._streams.items():
             stream.publishers = _endpoints(self.get_publishers_info_by_topic(topic))
-        self._facts.graph_managers = self.count_publishers(topics.GRAPH)
-        self._facts.clocks = self.count_publishers(topics.CLOCK)
-        self._facts.tf_publishers = self.count_publishers(topics.TF)
+        self._facts.graph_managers = self._publishers_of(topics.GRAPH)
+        self._facts.clocks = self._publishers_of(topics.CLOCK)
+        self._facts.tf_publishers = self._publishers_of(topics.TF)
         for robot in self._scenario.robots:
             own, config, ros = self._facts.robots[robot.name], robot.config, robot.config.ros
             own.poses = {topic: self._stream(config, topic) for topic in facts.pose_topics(ros)}
             own.scan = self._stream(config, ros.scan_topic)
-            command = topics.of_robot(robot.name, ros.cmd_vel_topic)
+            usual = self.resolve_topic_name(topics.of_robot(robot.name, ros.cmd_vel_topic))
+            command = own.command_topic = own.values.get(COMMAND_TOPIC, usual)
             own.command_subscribers = _endpoints(self.get_subscriptions_info_by_topic(command))
             own.command_publishers = _endpoints(self.get_publishers_info_by_topic(command))
-            heartbeat = topics.of_robot(robot.name, topics.HEARTBEAT)
+            heartbeat = self.resolve_topic_name(topics.of_robot(robot.name, topics.HEARTBEAT))
             own.agents = self.count_publishers(heartbeat)
             own.watchdogs = self.count_subscribers(heartbeat)
-            own.tf_publishers = self.count_publishers(topics.of_robot(robot.name, topics.TF[1:]))
+            own.tf_publishers = self._publishers_of(topics.of_robot(robot.name, topics.TF[1:]))
         return self._facts
+
+    def _publishers_of(self, topic: str) -> int:
+        return int(self.count_publishers(self.resolve_topic_name(topic)))
 
     def _listen(self, topic: str, types: tuple[str, ...]) -> None:
         if topic in self._streams:
             return
-        self._streams[topic] = Stream(topic=topic)
+        self._streams[topic] = Stream(topic=self.resolve_topic_name(topic))
         callback = partial(self._on_message, self._streams[topic])
         if len(types) > 1:
             either = EitherType(self, topic, {_TYPES[name]: callback for name in types})

@@ -10,5 +10,6 @@ SEPARATOR = "; "
 """Between a status message's first part and each warning."""
 
 # Keys in an agent's diagnostics.
+COMMAND_TOPIC = "command topic"
 POSE_FRAMES = "pose from tf"
 SCANNER_MOUNT = "scanner mount"

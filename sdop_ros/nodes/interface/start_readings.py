@@ -13,10 +13,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
 from sdop_ros.geometry import Pose, norm, vector
-from sdop_ros.nodes.interface import qos
+from sdop_ros.nodes.interface import qos, topics
 from sdop_ros.scenario import Scenario
 
-TOPIC = "/sdop/start_readings"
 _FORMAT = 1
 
 
@@ -40,10 +39,10 @@ class StartReadings:
         self._scenario = scenario
         self._entries: dict[tuple[str, str], Entry] = {}
         self._has_news = True
-        self._publisher = node.create_publisher(String, TOPIC, qos.LATCHED)
+        self._publisher = node.create_publisher(String, topics.START_READINGS, qos.LATCHED)
         depth = len(scenario.robots) + 1
         one_from_each = QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        node.create_subscription(String, TOPIC, self._on_table, one_from_each)
+        node.create_subscription(String, topics.START_READINGS, self._on_table, one_from_each)
 
     def get(self, run: str, robot: str) -> Entry | None:
         return self._entries.get((run, robot))

@@ -18,8 +18,10 @@ MONITORED = "/sdop/monitored"
 REPORTS = "/sdop/reports"
 SCORED = "/sdop/scored"
 START = "/sdop/start"
+START_READINGS = "/sdop/start_readings"
 STOP = "/sdop/stop"
 TF = "/tf"
+TF_STATIC = "/tf_static"
 TRUTH = "/sdop/truth"
 
 # In each robot's namespace.
@@ -30,6 +32,14 @@ HEARTBEAT = "sdop/heartbeat"
 PROJECTION = "sdop/projection"
 RECORDS = "sdop/records"
 TRUE_ODOMETRY = "sdop/truth"
+
+# What follows a fleet into a namespace.
+OF_THE_FLEET = (
+    *(DIAGNOSTICS, ESTOP, GRAPH, MARKERS, MET, MONITORED),
+    *(REPORTS, SCORED, START, START_READINGS, STOP, TRUTH),
+)
+OF_A_SIMULATION = (CLOCK, GAZEBO_CLOCK, TF, TF_STATIC)
+OF_EACH_ROBOT = (BEACON, BOUNDARY, ESTIMATE, HEARTBEAT, PROJECTION, RECORDS, TRUE_ODOMETRY)
 
 COMMAND_TYPES = {False: "geometry_msgs/msg/Twist", True: "geometry_msgs/msg/TwistStamped"}
 """By whether the command is stamped."""

@@ -17,7 +17,7 @@ from sdop_ros.geometry import Pose
 from sdop_ros.motion import Command
 from sdop_ros.nodes.clocks import TWO_CLOCKS
 from sdop_ros.nodes.interface import conversions, qos, topics
-from sdop_ros.nodes.interface.diagnostic_words import OTHER_SCENARIO
+from sdop_ros.nodes.interface.diagnostic_words import COMMAND_TOPIC, OTHER_SCENARIO
 from sdop_ros.nodes.interface.fleet_view import FleetView
 from sdop_ros.nodes.interface.json_messages import GraphMessage, Report
 from sdop_ros.nodes.interface.subscriptions import (
@@ -141,6 +141,7 @@ class AgentNode(RobotNode, ABC):
             "t": f"{self.fleet.state(now).t:.2f}",
             "open links": " ".join(self.fleet.links.get(self.config.name, ())),
             "dropped messages": str(sum(part.dropped for part in parts)),
+            COMMAND_TOPIC: self.output.topic,
         }
         diagnosis = Diagnosis(tuple(filter(None, warnings)), values) + self.agent.diagnose()
         diagnosis += self.diagnose_inputs()

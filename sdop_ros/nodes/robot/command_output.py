@@ -24,7 +24,7 @@ class CommandOutput:
     def __init__(self, node: Node, config: AgentConfig, stamped: bool | None) -> None:
         self._node = node
         self._config = config
-        self._topic = node.resolve_topic_name(config.ros.cmd_vel_topic)
+        self.topic = node.resolve_topic_name(config.ros.cmd_vel_topic)
         self._setting = stamped
         self._stamped = stamped
         self._publisher: Publisher | None = None
@@ -42,7 +42,7 @@ class CommandOutput:
         if self.problem is None and time.monotonic() - self._looked_at < _LOOK_EVERY:
             return
         self._looked_at = time.monotonic()
-        found = self._node.get_subscriptions_info_by_topic(self._topic)
+        found = self._node.get_subscriptions_info_by_topic(self.topic)
         subscribers = [(info.node_name, info.topic_type) for info in found]
         matched = self._stamped if self.problem is None else None
         stamped, self.problem = topics.choose_command_type(subscribers, self._setting, matched)
@@ -92,7 +92,7 @@ class CommandOutput:
         # An event handler would keep the old publisher alive, and a topic has only one type.
         self._publisher = self._node.create_publisher(
             TwistStamped if stamped else Twist,
-            self._topic,
+            self.topic,
             qos.NEWEST,
             event_callbacks=qos.no_publisher_events(),
         )

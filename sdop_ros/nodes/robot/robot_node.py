@@ -4,9 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from rclpy.parameter import Parameter
+
 from sdop_ros.errors import InputError
 from sdop_ros.nodes.clocks import OwnClock
-from sdop_ros.nodes.interface import topics
+from sdop_ros.nodes.interface import namespaces, topics
 from sdop_ros.nodes.process import FleetNode
 from sdop_ros.nodes.robot.command_output import CommandOutput
 
@@ -17,8 +19,14 @@ class ParameterReader(FleetNode):
     """A node's namespace is fixed before it can read a parameter, so this one reads them first."""
 
     def __init__(self, name: str) -> None:
-        super().__init__(name, start_parameter_services=False, enable_rosout=False)
+        silent = [Parameter("start_type_description_service", value=False)]
+        super().__init__(
+            name, start_parameter_services=False, enable_rosout=False, parameter_overrides=silent
+        )
         self.lockstep = self.lockstep_setting()
+        self._fleet_namespace = namespaces.normalised(
+            self.setting("fleet_namespace", "", "Holds the namespaces of a process's robots.")
+        )
         names = self.setting("robot", "", ROBOT_HELP) or self.get_namespace().strip("/")
         if not names:
             known = ", ".join(self.scenario.names)
@@ -27,12 +35,15 @@ class ParameterReader(FleetNode):
         if len(self.robots) > 1 and self.get_namespace() != "/":
             raise InputError("a process with several robots takes no namespace: each has its own")
 
+    def namespace_of(self, robot: str) -> str:
+        return f"{self._fleet_namespace}/{robot}"
+
 
 class RobotNode(FleetNode):
     def __init__(
         self, name: str, robot: str, *, stamped: bool | None = None, **options: Any
     ) -> None:
-        super().__init__(name, namespace=robot, **options)
+        super().__init__(name, **{"namespace": robot, **options})
         self.setting("robot", robot, ROBOT_HELP)
         config = self.scenario.robot(robot).config
         self.simulated = self.setting(

@@ -9,10 +9,9 @@ from rclpy.time import Time
 
 from sdop_ros.laser import Mount
 from sdop_ros.nodes.interface.conversions import to_mount
+from sdop_ros.nodes.interface.topics import TF_STATIC
 from sdop_ros.nodes.robot.frames import own_frames
 from sdop_ros.scenario import AgentConfig
-
-TF_STATIC = "/tf_static"
 
 _EVERY_PUBLISHERS_LAST = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

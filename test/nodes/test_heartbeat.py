@@ -1,0 +1,33 @@
+import pytest
+
+from sdop_ros.nodes.robot.heartbeat import HeartbeatCheck
+
+
+def check(*, simulated_time):
+    made = HeartbeatCheck(0.3, simulated_time=simulated_time)
+    assert made.problem(0.0, 0.0) == "waiting for the agent"
+    made.hear(10.0)
+    return made
+
+
+def test_on_a_real_robot_the_first_look_after_the_timeout_stops_it():
+    assert check(simulated_time=False).problem(10.29, 10.29) is None
+    assert "silent" in check(simulated_time=False).problem(10.31, 10.31)
+
+
+@pytest.mark.parametrize("answers", [True, False])
+def test_after_a_burst_of_simulated_time_the_agent_has_time_to_answer(answers):
+    heartbeats = check(simulated_time=True)
+    assert heartbeats.problem(10.0, 55.0) is None
+    assert heartbeats.problem(10.9, 60.0) is None
+    assert heartbeats.problem(10.9, 60.2) is None
+    if answers:
+        heartbeats.hear(10.9)
+    assert (heartbeats.problem(10.9, 60.3) is None) == answers
+
+
+def test_a_slow_simulation_is_judged_by_its_own_clock():
+    heartbeats = check(simulated_time=True)
+    assert heartbeats.problem(10.1, 50.0) is None
+    assert heartbeats.problem(10.29, 60.0) is None
+    assert "silent" in heartbeats.problem(10.31, 61.0)
