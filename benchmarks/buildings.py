@@ -30,7 +30,7 @@ from sdop_ros.maps.walls import Walls
 from sdop_ros.motion import IN_PLACE, PROFILES
 from sdop_ros.motion.planning.floor_plan import FloorPlan
 from sdop_ros.motion.planning.occupancy_grid import OccupancyGrid
-from sdop_ros.scenario import build_scenario
+from sdop_ros.scenario import build_scenario, share_directory
 from sdop_ros.sim import run_fleet
 
 _PROFILE = "turtlebot3_burger"
@@ -160,8 +160,11 @@ def _measure(arguments: argparse.Namespace, *, known: bool) -> list[str]:
 
 
 def main() -> None:
+    office = share_directory() / "config" / "maps" / "office.yaml"
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("maps", nargs="+", type=Path, help="the YAML files of Nav2 maps")
+    parser.add_argument(
+        "maps", nargs="*", type=Path, default=[office], help="Nav2 maps; by default the bundled one"
+    )
     parser.add_argument("--runs", type=int, default=108, help="in which the robots know the map")
     parser.add_argument("--runs-exploring", type=int, default=108, help="in which they do not")
     parser.add_argument("--first-seed", type=int, default=6000)

@@ -5,9 +5,11 @@ import shutil
 import numpy as np
 import pytest
 import yaml
+from matplotlib.figure import Figure
 
 from sdop_ros import load_run, simulate
 from sdop_ros.analysis.check import check_scenario
+from sdop_ros.analysis.plots.scene import Scene
 from sdop_ros.analysis.score import Scorer
 from sdop_ros.bringup.gazebo.releases import HARMONIC
 from sdop_ros.bringup.gazebo.world import world_files
@@ -54,6 +56,23 @@ def test_a_recorded_run_carries_its_map_and_scores_its_walls(tmp_path):
     assert run.scenario.digest == scenario.digest
     assert run.scenario.source.startswith(b"# Mine")
     assert run.result.min_clearance == pytest.approx(0.5 - scenario.robots[0].config.base.radius)
+
+
+def test_rviz_gets_the_walls():
+    pytest.importorskip("visualization_msgs", reason="needs ROS 2")
+    from sdop_ros.nodes.station.markers import draw_map
+
+    (walls,) = draw_map(load_scenario("office"))
+    corners = np.array([(point.x, point.y) for point in walls.points])
+    assert [*corners.min(axis=0), *corners.max(axis=0)] == pytest.approx([-0.1, -0.1, 10.1, 7.1])
+
+
+def test_the_report_draws_the_walls():
+    run = simulate(load_scenario("office", {"duration": 0.2}))
+    axes = Figure().add_subplot()
+    keys = Scene(run).draw_world(axes)
+    assert "wall" in [key.get_label() for key in keys]
+    assert len(axes.images) == 1
 
 
 def test_gazebo_gets_the_walls_and_nothing_more_for_a_region_from_the_map():

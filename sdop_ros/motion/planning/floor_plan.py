@@ -1,10 +1,12 @@
 """Where a building's map lets a robot drive. All points are in the fleet's frame."""
 
+from copy import copy
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from sdop_ros.geometry import Array
+from sdop_ros.geometry.vectors import Indices
 from sdop_ros.maps.occupancy_map import UNKNOWN, OccupancyMap
 from sdop_ros.motion.avoidance.local_steering import MARGIN
 from sdop_ros.motion.planning.occupancy_grid import Obstacles, OccupancyGrid
@@ -24,6 +26,11 @@ class FloorPlan:
     @cached_property
     def grid(self) -> OccupancyGrid:
         return self.grid_among(self.walls)
+
+    @cached_property
+    def components(self) -> Indices:
+        """Those of `grid`. Found on a copy, so that an agent does not keep the steps in memory."""
+        return copy(self.grid).components
 
     def grid_among(self, obstacles: Obstacles) -> OccupancyGrid:
         """The same cells, with `obstacles` in place of the map's walls."""

@@ -93,7 +93,7 @@ class MapPlanner:
         self._route = route_between(plan.grid_among(everything), position, goal, last)
         if self._route is None:
             # What shuts the only way may be someone in a doorway, so the robot waits there.
-            self._route = route_between(plan.grid, position, goal, last)
+            self._route = route_between(plan.grid_among(plan.walls), position, goal, last)
         self._goal, self._planned_at = goal, now
         self._is_near = self._has_opened = False
 

@@ -34,7 +34,7 @@ class MeetingPlace:
         self._component: int | None = None
         self._places: Array = np.empty((0, 2))
         self._chosen: Array | None = None
-        self._labels = self._plan.grid.components
+        self._labels = self._plan.components
 
     def choose(self, optimum: Array, robots: Array, proposed: Array | None = None) -> Array | None:
         """The place to meet at, or None for the optimum itself.

@@ -114,8 +114,10 @@ class OccupancyGrid:
         costs = 1.0 + caution * (1.0 - self.spare / _COMFORT) ** 2
         if last_route is not None:
             costs[self.cell_at(last_route)] *= _HABIT
-        steps = self._steps.copy()
-        steps.data *= costs[steps.indices]
+        lengths = self._steps
+        weighted = costs[lengths.indices]
+        weighted *= lengths.data
+        steps = csr_matrix((weighted, lengths.indices, lengths.indptr), shape=lengths.shape)
         previous = dijkstra(steps, indices=end, return_predecessors=True)[1]
         cells = [start]
         while previous[cells[-1]] >= 0:
@@ -126,7 +128,7 @@ class OccupancyGrid:
     def _steps(self) -> csr_matrix:
         """The length of the step from each free cell to each of its free neighbours."""
         count, (rows, columns) = len(self.centers), self._shape
-        numbers = np.where(self._free, np.arange(count), -1).reshape(self._shape)
+        numbers = np.where(self._free, np.arange(count, dtype=np.int32), -1).reshape(self._shape)
         padded = np.pad(numbers, 1, constant_values=-1)
         onto = np.column_stack(
             [padded[1 + i : 1 + i + rows, 1 + j : 1 + j + columns].ravel() for i, j in _STEPS]
