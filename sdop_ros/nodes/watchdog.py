@@ -50,7 +50,7 @@ class Watchdog(RobotNode):
         self.output.send_last_zero()
 
     def _on_heartbeat(self, _: Empty) -> None:
-        self._heartbeats.hear(self.own_clock.now())
+        self._heartbeats.hear(self.own_clock.now(), time.monotonic())
 
     def _on_graph(self, message: String) -> None:
         if (graph := GraphMessage.from_json(message.data)) is not None:

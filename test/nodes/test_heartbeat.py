@@ -6,7 +6,7 @@ from sdop_ros.nodes.robot.heartbeat import HeartbeatCheck
 def check(*, simulated_time):
     made = HeartbeatCheck(0.3, simulated_time=simulated_time)
     assert made.problem(0.0, 0.0) == "waiting for the agent"
-    made.hear(10.0)
+    made.hear(10.0, 10.0)
     return made
 
 
@@ -22,8 +22,17 @@ def test_after_a_burst_of_simulated_time_the_agent_has_time_to_answer(answers):
     assert heartbeats.problem(10.9, 60.0) is None
     assert heartbeats.problem(10.9, 60.2) is None
     if answers:
-        heartbeats.hear(10.9)
+        heartbeats.hear(10.9, 60.2)
     assert (heartbeats.problem(10.9, 60.3) is None) == answers
+
+
+def test_the_time_to_answer_follows_the_speed_of_the_simulation_and_not_its_pauses():
+    heartbeats = HeartbeatCheck(0.3, simulated_time=True)
+    for beat in range(20):
+        heartbeats.hear(0.05 * beat, 0.25 * beat + 3600 * (beat > 17))
+    assert heartbeats.problem(2.0, 3610.0) is None
+    assert heartbeats.problem(2.0, 3611.2) is None
+    assert "silent" in heartbeats.problem(2.0, 3611.3)
 
 
 def test_a_slow_simulation_is_judged_by_its_own_clock():
