@@ -3,6 +3,7 @@
 import math
 
 from sdop_ros.agent.command_log import CommandLog
+from sdop_ros.agent.heading_check import HeadingCheck
 from sdop_ros.agent.pose_check import Mismatch, PoseCheck
 from sdop_ros.agent.scan_check import ScanCheck
 from sdop_ros.geometry import Pose, norm, wrap_angle
@@ -31,6 +32,10 @@ WHEELS_SLIP = (
     "the wheels slip: the pose moves, but the scans show that the robot stays where it is."
     f"{_TRY_AGAIN}"
 )
+SKIDDED = (
+    "the odometry cannot be trusted: the scans show a very different turn, so the wheels skid. "
+    "Lower base.max_turn_rate, and put the robot back on its start."
+)
 MIRRORED = "the scans turn against the pose: check base.scanner_upside_down"
 
 _REASONS = {
@@ -54,6 +59,7 @@ class MotionMonitor:
         self._poses = PoseCheck(self._commands, config.safety.pose_timeout)
         others = sum(radius for name, radius in config.radii.items() if name != config.name)
         self._scans = ScanCheck(self._commands, 2.0 * others)
+        self._heading = HeadingCheck()
         self._may_be_overruled = config.ros.share_cmd_vel
         self._stopped_at, self._stopped_pose = -math.inf, config.start
         self._now = -math.inf
@@ -89,6 +95,8 @@ class MotionMonitor:
     def see_scan(self, scan: Scan, mount: Mount, pose_time: float, pose: Pose) -> None:
         if self._scans.slips(scan, mount, pose) and self.fault is None:
             self._stop(WHEELS_SLIP, pose_time, pose)
+        if self.fault is None and self._heading.skids(scan, mount, pose):
+            self._stop(SKIDDED, pose_time, pose)
 
     def _stop(self, reason: str, time: float, pose: Pose) -> None:
         self.fault, self._stopped_at, self._stopped_pose = reason, time, pose
@@ -96,11 +104,12 @@ class MotionMonitor:
     def _resume(self) -> None:
         self.fault = None
         self._poses.reset()
+        self._heading = HeadingCheck()
         self._scans.stood_still = False
 
     def _has_recovered(self, time: float, pose: Pose) -> bool:
         braking = time - self._stopped_at < _BRAKING_TIME
-        if braking and self.fault in (POSE_ELSEWHERE, WHEELS_SLIP):
+        if braking and self.fault in (POSE_ELSEWHERE, WHEELS_SLIP, SKIDDED):
             self._stopped_pose = pose
         before = self._stopped_pose
         moved = norm(pose.position - before.position) > _MOVED

@@ -9,14 +9,10 @@ import numpy as np
 from sdop_ros.agent.command_log import CommandLog
 from sdop_ros.geometry import Array, Pose, norm, rotate, vector, wrap_angle
 from sdop_ros.laser import Mount, Scan
+from sdop_ros.laser.sectors import MIDDLES, SECTOR, SECTORS, sector_ranges, turn_misfit
 
-_SECTORS, _SAMPLES = 36, 9
-_SECTOR = math.tau / _SECTORS
-_BEARINGS = (np.arange(_SECTORS * _SAMPLES) + 0.5) * (_SECTOR / _SAMPLES)
-_MIDDLES = (np.arange(_SECTORS) + 0.5) * _SECTOR
-_RAYS = np.exp(1j * _MIDDLES)
-_NEXT, _PREVIOUS = np.roll(np.arange(_SECTORS), -1), np.roll(np.arange(_SECTORS), 1)
-_LEAST_RETURNS = 7  # of a sector's samples
+_RAYS = np.exp(1j * MIDDLES)
+_NEXT, _PREVIOUS = np.roll(np.arange(SECTORS), -1), np.roll(np.arange(SECTORS), 1)
 
 _BASELINE = 0.12  # m
 _LEAST_TIME = 0.5  # s
@@ -30,8 +26,6 @@ _NOISE_FLOOR_RANGE = 0.5  # m
 _ALIKE = 0.75  # of the sectors
 # Inverse variances. A moving robot's mean share is then 5 standard deviations from "still".
 _MOST_WEIGHT, _LEAST_WEIGHT = 16.0, 50.0
-# Of `range_max`. Further off, a scanner drops its longer readings, and a surface seems to stay.
-_UNBIASED_REACH = 0.88
 _POSE_FOLLOWS = 0.75  # of the travel
 _KEPT_SCANS = 100
 
@@ -48,18 +42,7 @@ class _View:
 
     @cached_property
     def ranges(self) -> Array:
-        """The median in each sector around the base, or NaN where too few beams returned."""
-        scan, mount = self.scan, self.mount
-        spin = -1.0 if mount.upside_down else 1.0
-        angles = spin * (_BEARINGS - mount.yaw) - scan.angle_min
-        turn = math.copysign(math.tau, scan.angle_increment)
-        beams = np.minimum(angles % turn / scan.angle_increment + 0.5, len(scan.ranges))
-        ranges = np.append(scan.ranges, np.nan)[beams.astype(np.intp)].reshape(_SECTORS, _SAMPLES)
-        valid = (ranges > max(scan.range_min, 0.0)) & (ranges < scan.range_max)
-        counts = valid.sum(axis=1)
-        medians = np.sort(np.where(valid, ranges, np.inf))[np.arange(_SECTORS), counts // 2]
-        usable = (counts >= _LEAST_RETURNS) & (medians < _UNBIASED_REACH * scan.range_max)
-        return np.where(usable, medians, np.nan)
+        return sector_ranges(self.scan, self.mount)
 
 
 class ScanCheck:
@@ -117,7 +100,7 @@ class ScanCheck:
         facing = (_RAYS * normals.conj())[telling]
         # The limits tame something that moves.
         shares = np.clip((ranges - after[telling]) * facing.real / approach, -1.0, 2.0)
-        if _SECTOR * ranges[shares < 0.5].sum() <= self._least_width:
+        if SECTOR * ranges[shares < 0.5].sum() <= self._least_width:
             return False
         weights = np.minimum((approach / (_NOISE_SHARE * ranges * facing.real)) ** 2, _MOST_WEIGHT)
         # A turn changes the range to a slanted surface too, so what a turn could explain is
@@ -137,7 +120,9 @@ class ScanCheck:
             return
         self._turned_from = view
         if not moved:
-            upright, mirrored = (_misfit(before.ranges, view.ranges, t) for t in (turned, -turned))
+            upright, mirrored = (
+                turn_misfit(before.ranges, view.ranges, t) for t in (turned, -turned)
+            )
             if mirrored * _CLEARLY_BETTER < upright:
                 self._mirrored_turns += 1
             elif upright * _CLEARLY_BETTER < mirrored:
@@ -153,10 +138,3 @@ def _look_alike(before: Array, after: Array) -> bool:
     """Whether most sectors are the same, but for noise. Someone may be walking through the rest."""
     excess = np.abs(after - before) - 2.0 * _NOISE_SHARE * np.maximum(before, _NOISE_FLOOR_RANGE)
     return bool((excess < 0.0).sum() > _ALIKE * (~np.isnan(excess)).sum())
-
-
-def _misfit(before: Array, after: Array, turn: float) -> float:
-    """The mean change in range that a turn leaves unexplained, or NaN if too little is in view."""
-    changes = np.abs(after - np.interp(_MIDDLES + turn, _MIDDLES, before, period=math.tau))
-    changes = changes[~np.isnan(changes)]
-    return float(changes.mean()) if len(changes) >= _SECTORS // 3 else math.nan

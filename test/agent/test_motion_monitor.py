@@ -87,6 +87,16 @@ def test_wheels_that_slip_stop_it_within_30_cm():
     assert norm(robot.body.pose.position - pinned.position) < 0.3
 
 
+@pytest.mark.parametrize(("skid", "hold"), [(0.0, None), (0.4, None), (2.0, monitor.SKIDDED)])
+def test_a_skid_that_the_odometry_misses_stops_it_unless_it_is_small(skid, hold):
+    robot = OneRobot(start=(0, 1), obstacles=[*ROOM, box(1, 1.9, 0.6, 0.6)], imperfections=DRIFT)
+    robot.run(2)
+    for _ in range(20):
+        robot.body.pose = robot.body.pose._replace(yaw=robot.body.pose.yaw + skid / 20)
+        robot.run(0.05)
+    assert robot.run(2).agent.hold == hold
+
+
 @pytest.mark.parametrize(("shared", "later"), [(False, monitor.POSE_STILL), (True, None)])
 def test_a_shared_robot_that_was_held_back_tries_again_if_its_scans_agree(shared, later):
     robot, held = OneRobot(start=(1.5, 0), obstacles=ROOM, ros={"share_cmd_vel": shared}), [True]
