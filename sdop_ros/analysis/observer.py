@@ -24,8 +24,10 @@ class Observer:
         overwrite: bool = False,
         record_rate: float = RECORD_RATE,
         settling_ends_it: bool = False,
+        knows_obstacles: bool = True,
     ) -> None:
         self._settling_ends_it = settling_ends_it
+        self._knows_obstacles = knows_obstacles
         self.complete = False
         """Whether ending the run now, before its `duration`, would not cut it short."""
         self.scorer = Scorer(scenario)
@@ -50,7 +52,12 @@ class Observer:
 
     def result(self, *, cut_short: bool = False) -> Result:
         result = self.scorer.result(cut_short=cut_short)
-        return replace(result, scored_on=self._scored_on, recorded_from=self._first_t)
+        return replace(
+            result,
+            scored_on=self._scored_on,
+            recorded_from=self._first_t,
+            knows_obstacles=self._knows_obstacles,
+        )
 
     def finish(self, *, cut_short: bool) -> Result:
         result = self.result(cut_short=cut_short)

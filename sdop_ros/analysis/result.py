@@ -73,6 +73,8 @@ class Result:
     """The time of the first snapshot, if it is known."""
     meeting_place: list[float] | None = None
     """The mean of the robots' positions, if they had met at the end."""
+    knows_obstacles: bool = True
+    """Whether the scenario describes all that a robot could hit, as `min_clearance` assumes."""
 
     @property
     def had_contact(self) -> bool:

@@ -91,6 +91,11 @@ def remarks(result: Result) -> list[str]:
             f"The recording starts late, at t = {result.recorded_from:.1f} s. Nothing before that "
             "was scored, so an earlier contact would have been missed."
         )
+    if not result.knows_obstacles and result.min_clearance is not None:
+        lines.append(
+            "The least clearance covers only the robots and what the scenario describes. A robot "
+            "may have touched something else. Describe the rest with `map` or `obstacles`."
+        )
     if result.had_contact:
         lines.insert(0, "A robot touched another robot or an object.")
     return lines

@@ -30,10 +30,6 @@ from sdop_ros.sim.ticks import RECORD_RATE
 _REPORT_TIMEOUT = 3.0  # s
 _MET_PATIENCE = Duration(seconds=0.5)
 _LOG_EVERY = 5.0  # s of wall time
-_UNKNOWN_OBSTACLES = (
-    "The least clearance covers only the robots and what the scenario describes. A robot may have "
-    "touched something else in this world. Describe the rest with `map` or `obstacles`."
-)
 
 
 class Monitor(FleetNode):
@@ -47,14 +43,16 @@ class Monitor(FleetNode):
             overwrite=self.setting("overwrite", False, "Replace an earlier run in that folder."),
             record_rate=self.setting("record_rate", RECORD_RATE, "Record fewer rows a second."),
             settling_ends_it=True,
+            knows_obstacles=self.setting(
+                "knows_obstacles",
+                True,
+                "Whether the scenario describes all that a robot could hit.",
+            ),
         )
         self._exit_on_finish = self.setting(
             "exit_on_finish", False, "End when the robots have met."
         )
         self._summary = self.setting("summary", True, "Log the outcome in words.")
-        self._knows_obstacles = self.setting(
-            "knows_obstacles", True, "Whether the scenario describes all that a robot could hit."
-        )
         self._lockstep = self.lockstep_setting()
         self._own_clock = OwnClock(self)
         self._ticks = Ticks(scenario.protocol.rate)
@@ -177,8 +175,6 @@ class Monitor(FleetNode):
     def _log_outcome(self, result: Result) -> None:
         if self._summary:
             self.get_logger().info(summarise(result, self.scenario.tolerance))
-        if not self._knows_obstacles and result.min_clearance is not None:
-            self.get_logger().warning(_UNKNOWN_OBSTACLES)
 
 
 def main() -> int:

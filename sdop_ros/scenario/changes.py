@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from sdop_ros.errors import InputError
-from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.parsing.options import Unquoted, is_in_options
 from sdop_ros.scenario.parsing.tree import tree_from_data, tree_from_yaml
+from sdop_ros.scenario.parsing.tree_node import Node
 
 _BEFORE_A_KEY = re.compile(r"[\s,;]+(?=[A-Za-z][\w.\[\]]*=)")
 

@@ -11,12 +11,12 @@ from sdop_ros.scenario.model import Scenario
 from sdop_ros.scenario.parsing.conform import conform
 from sdop_ros.scenario.parsing.decoding import decode, read_bytes
 from sdop_ros.scenario.parsing.defaults import with_defaults_handed_out
-from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.parsing.tree import tree_from_data, tree_from_yaml
+from sdop_ros.scenario.parsing.tree_node import Node
 from sdop_ros.scenario.paths import with_absolute_paths
+from sdop_ros.scenario.python_regions import heading, with_shapes_written
 from sdop_ros.scenario.reading.scenario import read_scenario
 from sdop_ros.scenario.schema.keys import SCENARIO
-from sdop_ros.scenario.stand_in import heading, with_shapes_written
 from sdop_ros.scenario.write import yaml_of
 
 

@@ -8,8 +8,8 @@ from sdop_ros.maps.map_file import map_files
 from sdop_ros.scenario.changes import changed
 from sdop_ros.scenario.model import Scenario
 from sdop_ros.scenario.parsing.decoding import decode
-from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.parsing.tree import tree_from_yaml
+from sdop_ros.scenario.parsing.tree_node import Node
 from sdop_ros.scenario.write import yaml_of
 
 _MAP_STEM = "scenario_map"

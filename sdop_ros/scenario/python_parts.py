@@ -9,7 +9,7 @@ from sdop_ros.scenario.changes import changed
 from sdop_ros.scenario.model import Scenario
 from sdop_ros.scenario.parsing.decoding import decode
 from sdop_ros.scenario.parsing.tree import tree_from_yaml
-from sdop_ros.scenario.stand_in import NOTE, has_stand_ins
+from sdop_ros.scenario.python_regions import NOTE, has_stand_ins
 from sdop_ros.scenario.write import yaml_of
 
 _SENSOR_NOTE = "# Sensors given in Python took the place of `sensing`: "

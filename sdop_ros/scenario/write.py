@@ -5,8 +5,8 @@ from typing import Any
 import yaml
 
 from sdop_ros.scenario.limits import MAX_FILE_BYTES
-from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.parsing.options import Unquoted, typed
+from sdop_ros.scenario.parsing.tree_node import Node
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]

@@ -84,3 +84,10 @@ def test_without_an_optimum_the_summary_speaks_of_disagreement():
     text = summarise(replace(MET, optimum=None), 0.05)
     assert "disagreement" in text
     assert "error" not in text
+
+
+@pytest.mark.parametrize("knows_obstacles", [True, False])
+def test_a_clearance_among_unknown_obstacles_says_what_it_leaves_out(knows_obstacles):
+    result = Result(min_clearance=0.06, knows_obstacles=knows_obstacles)
+    text = summarise(Result.from_json(result.to_json()), 0.05)
+    assert ("may have touched something else" in text) != knows_obstacles

@@ -9,7 +9,7 @@ from sdop_ros.errors import InputError
 from sdop_ros.geometry import Ball, Box, Ellipsoid, Polytope, grow, vector
 from sdop_ros.scenario import build_scenario, bundled_scenarios, load_scenario
 from sdop_ros.scenario.paths import portable_files
-from sdop_ros.scenario.stand_in import has_stand_ins
+from sdop_ros.scenario.python_regions import has_stand_ins
 from support.files import load_text
 from support.fleets import ball, robots
 

@@ -13,7 +13,7 @@ from sdop_ros.analysis.plots.moments import last_known
 from sdop_ros.analysis.plots.scene import MAX_NAMED, OPTIMUM, Scene
 from sdop_ros.analysis.plots.style import MAP_SIZE, MUTED, SOLID, legend_below, scaled
 from sdop_ros.geometry import Array
-from sdop_ros.scenario.stand_in import corners
+from sdop_ros.scenario.python_regions import corners
 
 _CORNERS_IN_ALL = 12_000
 _CORNERS_EACH = (12, 400)

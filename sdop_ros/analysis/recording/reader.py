@@ -19,7 +19,7 @@ from sdop_ros.analysis.recording.recorder import (
     SCENARIO,
     TRAJECTORY,
 )
-from sdop_ros.analysis.recording.resaved import as_recorded_lines
+from sdop_ros.analysis.recording.spreadsheet_forms import as_recorded_lines
 from sdop_ros.analysis.recording.tables import SAME_TIME, read_metrics, read_trajectory
 from sdop_ros.analysis.recording.timed_lines import TimedLines
 from sdop_ros.analysis.result import Result

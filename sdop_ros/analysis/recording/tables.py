@@ -10,7 +10,7 @@ from typing import BinaryIO
 import numpy as np
 
 from sdop_ros.analysis.recording.recorder import SCENARIO, axis_names
-from sdop_ros.analysis.recording.resaved import as_recorded_table
+from sdop_ros.analysis.recording.spreadsheet_forms import as_recorded_table
 from sdop_ros.analysis.recording.timed_lines import TimedLines
 from sdop_ros.analysis.score import Metrics
 from sdop_ros.geometry import Array

@@ -17,7 +17,7 @@ from sdop_ros.analysis.summary import (
 from sdop_ros.protocols import ProtocolSettings, Schedule
 from sdop_ros.scenario import Scenario
 from sdop_ros.scenario.python_parts import python_sensor
-from sdop_ros.scenario.stand_in import has_stand_ins
+from sdop_ros.scenario.python_regions import has_stand_ins
 from sdop_ros.scenario.write import flow_text
 from sdop_ros.sensing.settings import AngleSensing, PluginSensing, ScanSensing, Sensing
 

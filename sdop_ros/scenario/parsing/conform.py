@@ -1,9 +1,9 @@
 """Reading a tree of text by its schema: types, defaults, and errors that say what is right."""
 
-from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.parsing.options import read_options
 from sdop_ros.scenario.parsing.scalars import read_choice, read_scalar, shown, suggest
 from sdop_ros.scenario.parsing.tree import DECIMAL_COMMA
+from sdop_ros.scenario.parsing.tree_node import Node
 from sdop_ros.scenario.schema.parts import Schema, kind_of
 
 

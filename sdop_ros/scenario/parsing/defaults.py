@@ -2,7 +2,7 @@
 
 from sdop_ros.scenario.limits import MAX_VALUES
 from sdop_ros.scenario.parsing.conform import conform
-from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.parsing.tree_node import Node
 from sdop_ros.scenario.schema.keys import SCENARIO
 
 

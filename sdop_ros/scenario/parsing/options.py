@@ -4,7 +4,7 @@ import math
 import re
 from typing import Any
 
-from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.parsing.tree_node import Node
 
 NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 

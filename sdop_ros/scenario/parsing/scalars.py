@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.parsing.options import NUMBER
 from sdop_ros.scenario.parsing.tree import DECIMAL_COMMA
+from sdop_ros.scenario.parsing.tree_node import Node
 from sdop_ros.scenario.schema.parts import Schema
 from sdop_ros.scenario.schema.plugin_keys import CLASS_PATTERN
 from sdop_ros.scenario.schema.value_types import NAME_PATTERN, TOPIC_PATTERN

@@ -12,8 +12,8 @@ import numpy as np
 import yaml
 
 from sdop_ros.scenario.limits import MAX_DEPTH, MAX_TEXT, MAX_VALUES
-from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.parsing.options import Unquoted, is_in_options
+from sdop_ros.scenario.parsing.tree_node import Node
 
 DECIMAL_COMMA = "Write decimals with a point: 1.5, not 1,5."
 

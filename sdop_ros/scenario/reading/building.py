@@ -5,7 +5,7 @@ from pathlib import Path
 from sdop_ros.errors import InputError
 from sdop_ros.geometry import Ball, ConvexSet
 from sdop_ros.maps import OccupancyMap, read_map
-from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.parsing.tree_node import Node
 from sdop_ros.scenario.paths import resolved
 from sdop_ros.scenario.reading.values import read_point
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from sdop_ros.network import Arc, Graph, PeriodicGraph, ProximityGraph, RandomGraph, links_from
 from sdop_ros.scenario.limits import MAX_PHASES_TIMES_ROBOTS, MAX_ROBOTS_FULLY_LINKED
-from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.parsing.scalars import suggest
+from sdop_ros.scenario.parsing.tree_node import Node
 
 _DWELLS_IN_RANDOM_WINDOW = 5
 

@@ -10,7 +10,7 @@ from sdop_ros.geometry import Ball, ConvexSet
 from sdop_ros.motion import PROFILES, Base
 from sdop_ros.scenario.model import RosSettings, ScannerModel
 from sdop_ros.scenario.parsing.conform import conform
-from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.parsing.tree_node import Node
 from sdop_ros.scenario.paths import resolved
 from sdop_ros.scenario.reading.values import in_radians, read_angle, read_point, read_schedule
 from sdop_ros.scenario.schema.keys import ROBOT

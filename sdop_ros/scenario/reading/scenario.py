@@ -8,7 +8,7 @@ from sdop_ros.geometry import ConvexSet, Pose, grow, norm
 from sdop_ros.network import Graph
 from sdop_ros.protocols import ProtocolSettings
 from sdop_ros.scenario.model import AgentConfig, Imperfections, Robot, SafetySettings, Scenario
-from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.parsing.tree_node import Node
 from sdop_ros.scenario.reading.building import is_on_map, read_building, read_shape_on_map
 from sdop_ros.scenario.reading.graph import read_graph
 from sdop_ros.scenario.reading.robot import (

@@ -5,8 +5,8 @@ import math
 from sdop_ros.geometry import Array, Ball, Box, ConvexSet, Ellipsoid, Polytope, norm, vector
 from sdop_ros.protocols import Schedule
 from sdop_ros.scenario.limits import MIN_POSITIVE
-from sdop_ros.scenario.parsing.node import Node
 from sdop_ros.scenario.parsing.tree import DECIMAL_COMMA
+from sdop_ros.scenario.parsing.tree_node import Node
 
 # A whole turn, rounded up as people write it.
 _FULL_TURN = 6.3

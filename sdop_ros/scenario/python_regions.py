@@ -10,7 +10,7 @@ from sdop_ros.geometry import Array, Ball, Box, ConvexSet, Ellipsoid, Polytope, 
 from sdop_ros.scenario.changes import changed
 from sdop_ros.scenario.limits import MAX_VALUES
 from sdop_ros.scenario.model import Scenario
-from sdop_ros.scenario.parsing.node import Node
+from sdop_ros.scenario.parsing.tree_node import Node
 
 NOTE = b"# Polytopes stand in for the regions that were given in Python.\n"
 _MAX_CORNERS = 720

@@ -10,7 +10,7 @@ from sdop_ros.motion.position_filter import PositionFilter
 from sdop_ros.motion.velocity_control import Course, VelocityControl
 
 
-class BodilessDriver(Driver):
+class ZeroRadiusDriver(Driver):
     """Drives to the goal itself and stands there. Like a point, it can touch nothing."""
 
     def __init__(self, setup: DriverSetup) -> None:
