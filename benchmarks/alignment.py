@@ -147,7 +147,7 @@ def _measure(title: str, worlds: Sequence[dict[str, Any]]) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=100, help="for each kind of pose error")
+    parser.add_argument("--runs", type=int, default=110, help="for each kind of pose error")
     parser.add_argument("--runs-off", type=int, default=10, help="the same, with alignment off")
     parser.add_argument("--other-runs", type=int, default=10, help="for each of the other rows")
     parser.add_argument("--first-seed", type=int, default=3000)
