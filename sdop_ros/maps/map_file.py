@@ -100,6 +100,8 @@ def _read_image(path: Path) -> tuple[NDArray[Any], int, NDArray[np.uint8] | None
         with image:
             if image.width * image.height > MAX_PIXELS:
                 raise too_large
+            # An old numpy would swallow the error of a damaged image.
+            image.load()
             if image.mode.startswith("I"):
                 return np.asarray(image).astype(np.uint16), 65_535, None
             has_alpha = "A" in image.getbands() or "transparency" in image.info
