@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from sdop_ros.geometry import Array, Pose, wrap_angle
-from sdop_ros.laser import Mount, Scan
-from sdop_ros.laser.sectors import MIDDLES, SECTORS, sector_ranges
+from sdop_ros.laser.sectors import MIDDLES, SECTORS, SectorScan
 
 _COMPARE_EVERY = 0.15  # s
 _LONGEST_GAP = 0.45  # s
@@ -27,10 +26,10 @@ class HeadingCheck:
         self._last: tuple[float, float, Array] | None = None
         self._error = self._turning = 0.0
 
-    def skids(self, scan: Scan, mount: Mount, pose: Pose) -> bool:
+    def skids(self, scan: SectorScan, pose: Pose) -> bool:
         if self._last and scan.time - self._last[0] < _COMPARE_EVERY:
             return False
-        ranges = sector_ranges(scan, mount)
+        ranges = scan.ranges
         last, self._last = self._last, (scan.time, pose.yaw, ranges)
         if last is None or scan.time - last[0] > _LONGEST_GAP:
             return False

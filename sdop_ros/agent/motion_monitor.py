@@ -8,6 +8,7 @@ from sdop_ros.agent.pose_check import Mismatch, PoseCheck
 from sdop_ros.agent.scan_check import ScanCheck
 from sdop_ros.geometry import Pose, norm, wrap_angle
 from sdop_ros.laser import Mount, Scan
+from sdop_ros.laser.sectors import SectorScan
 from sdop_ros.motion import Command
 from sdop_ros.scenario import AgentConfig
 
@@ -93,9 +94,10 @@ class MotionMonitor:
         return True
 
     def see_scan(self, scan: Scan, mount: Mount, pose_time: float, pose: Pose) -> None:
-        if self._scans.slips(scan, mount, pose) and self.fault is None:
+        sectors = SectorScan(scan, mount)
+        if self._scans.slips(sectors, pose) and self.fault is None:
             self._stop(WHEELS_SLIP, pose_time, pose)
-        if self.fault is None and self._heading.skids(scan, mount, pose):
+        if self.fault is None and self._heading.skids(sectors, pose):
             self._stop(SKIDDED, pose_time, pose)
 
     def _stop(self, reason: str, time: float, pose: Pose) -> None:

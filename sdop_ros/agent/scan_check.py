@@ -2,14 +2,13 @@
 
 import math
 from collections import deque
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from sdop_ros.agent.command_log import CommandLog
 from sdop_ros.geometry import Array, Pose, norm, rotate, vector, wrap_angle
-from sdop_ros.laser import Mount, Scan
-from sdop_ros.laser.sectors import MIDDLES, SECTOR, SECTORS, sector_ranges, turn_misfit
+from sdop_ros.laser.sectors import MIDDLES, SECTOR, SECTORS, SectorScan, turn_misfit
 
 _RAYS = np.exp(1j * MIDDLES)
 _NEXT, _PREVIOUS = np.roll(np.arange(SECTORS), -1), np.roll(np.arange(SECTORS), 1)
@@ -34,15 +33,12 @@ _TURNS_TO_JUDGE = 2
 _CLEARLY_BETTER = 3.0
 
 
-class _View:
+class _View(NamedTuple):
     """A scan, and the robot's pose and commanded travel when it came."""
 
-    def __init__(self, scan: Scan, mount: Mount, pose: Pose, travel: tuple[float, ...]) -> None:
-        self.scan, self.mount, self.pose, self.travel = scan, mount, pose, travel
-
-    @cached_property
-    def ranges(self) -> Array:
-        return sector_ranges(self.scan, self.mount)
+    scan: SectorScan
+    pose: Pose
+    travel: tuple[float, ...]
 
 
 class ScanCheck:
@@ -63,9 +59,9 @@ class ScanCheck:
         """Whether the scans turn the wrong way when the robot turns."""
         return self._mirrored_turns >= _TURNS_TO_JUDGE
 
-    def slips(self, scan: Scan, mount: Mount, pose: Pose) -> bool:
+    def slips(self, scan: SectorScan, pose: Pose) -> bool:
         """Take a scan. Return whether the pose travelled as commanded, and the robot did not."""
-        view, views = _View(scan, mount, pose, self._commands.travel), self._views
+        view, views = _View(scan, pose, self._commands.travel), self._views
         self._check_turn(view)
         if views and views[-1].travel == view.travel:
             views.clear()
@@ -79,8 +75,8 @@ class ScanCheck:
         turns = [wrap_angle(each.pose.yaw - pose.yaw) for each in views]
         self.stood_still = (
             max(turns) - min(turns) < _MOST_TURN
-            and _look_alike(before.ranges, view.ranges)
-            and self._show_no_travel(before.ranges, view.ranges, complex(*travel))
+            and _look_alike(before.scan.ranges, view.scan.ranges)
+            and self._show_no_travel(before.scan.ranges, view.scan.ranges, complex(*travel))
         )
         moved = rotate(pose.position - before.pose.position, -pose.yaw)
         return self.stood_still and bool(moved @ travel > _POSE_FOLLOWS * (travel @ travel))
@@ -121,7 +117,7 @@ class ScanCheck:
         self._turned_from = view
         if not moved:
             upright, mirrored = (
-                turn_misfit(before.ranges, view.ranges, t) for t in (turned, -turned)
+                turn_misfit(before.scan.ranges, view.scan.ranges, t) for t in (turned, -turned)
             )
             if mirrored * _CLEARLY_BETTER < upright:
                 self._mirrored_turns += 1

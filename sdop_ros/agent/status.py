@@ -31,6 +31,6 @@ class Status(NamedTuple):
         error = true_pose.compose(self.pose.inverse())
         return self._replace(
             pose=true_pose,
-            estimate=error.compose(Pose(self.estimate)).position,
-            projection=error.compose(Pose(self.projection)).position,
+            estimate=error.transform(self.estimate),
+            projection=error.transform(self.projection),
         )

@@ -7,7 +7,7 @@ it looked at its object, it moves the anchor, and the remembered object with it.
 from collections.abc import Sequence
 
 from sdop_ros.alignment.frame_alignment import FrameAlignment
-from sdop_ros.geometry import Array, Ball, rotate
+from sdop_ros.geometry import Array, Ball
 from sdop_ros.laser import Sweep
 from sdop_ros.sensing import ScanSensor
 
@@ -43,8 +43,8 @@ class AnchoredSensor(ScanSensor):
         self.resolution = max(self.resolution, _CORRECTION_NOISE)
 
     def outline(self) -> Array | None:
-        outline, (shift, yaw) = super().outline(), self._alignment.anchor.as_pose()
-        return None if outline is None else shift + rotate(outline, yaw)
+        outline, anchor = super().outline(), self._alignment.anchor.as_pose()
+        return None if outline is None else anchor.transform(outline)
 
     def angle_uncertainty(self, point: Array) -> float | None:
         self.pose_uncertainty = self._alignment.anchor_uncertainty()

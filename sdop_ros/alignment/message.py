@@ -67,6 +67,11 @@ class RobotState(NamedTuple):
         return complex(self.x, self.y)
 
     @property
+    def fleet_position(self) -> complex:
+        """Where it takes itself to be in the fleet's frame."""
+        return self.correction.point(self.position)
+
+    @property
     def velocity(self) -> complex:
         return complex(self.velocity_x, self.velocity_y)
 

@@ -17,11 +17,13 @@ class Pose(NamedTuple):
     position: Array
     yaw: float = 0.0
 
+    def transform(self, points: Array) -> Array:
+        """Express one point, or rows of points, given relative to this pose, as `compose` does."""
+        return self.position + rotate(points, self.yaw)
+
     def compose(self, local: "Pose") -> "Pose":
         """Express `local`, given relative to this pose, in this pose's own frame of reference."""
-        return Pose(
-            self.position + rotate(local.position, self.yaw), wrap_angle(self.yaw + local.yaw)
-        )
+        return Pose(self.transform(local.position), wrap_angle(self.yaw + local.yaw))
 
     def inverse(self) -> "Pose":
         return Pose(-rotate(self.position, -self.yaw), -self.yaw)

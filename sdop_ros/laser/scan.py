@@ -36,6 +36,10 @@ class Scan:
     mount: Mount | None = None
     """Where tf says that the scanner is, to be used in place of the base's own mount."""
 
+    def are_returns(self, ranges: Array) -> Mask:
+        """Which of its `ranges` are distances, and not a way to say that there is none."""
+        return (ranges > max(self.range_min, 0.0)) & (ranges < self.range_max)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
@@ -65,7 +69,7 @@ class Sweep:
         """The same sweep in a frame in which its own frame has the pose `by`."""
         if not by.yaw and not by.position.any():
             return self
-        origins = by.position + rotate(self.origins, by.yaw)
+        origins = by.transform(self.origins)
         return replace(self, origins=origins, directions=rotate(self.directions, by.yaw))
 
     def without(self, beams: Mask) -> "Sweep":
@@ -100,8 +104,7 @@ class ScanFrontEnd:
         cos, sin = np.cos(yaw), np.sin(yaw)
         spin = -1.0 if mount.upside_down else 1.0
         on_base = mount.yaw + spin * (scan.angle_min + scan.angle_increment * beams)
-        valid = (scan.ranges > max(scan.range_min, 0.0)) & (scan.ranges < scan.range_max)
-        ranges = np.where(valid, scan.ranges, np.nan)
+        ranges = np.where(scan.are_returns(scan.ranges), scan.ranges, np.nan)
         own = self._on_own_body(mount, on_base, ranges)
         self.own_returns = int(own.sum())
         ranges[own] = np.nan

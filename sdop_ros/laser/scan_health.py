@@ -108,7 +108,7 @@ class ScanHealth:
 
 
 def _returns(scan: Scan) -> Mask:
-    return (scan.ranges > max(scan.range_min, 0.0)) & (scan.ranges < scan.range_max)
+    return scan.are_returns(scan.ranges)
 
 
 def _shows_a_surface(scan: Scan) -> bool:

@@ -1,6 +1,7 @@
 """A scan boiled down to one range for each 10° around the base, for comparing whole scans."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -16,14 +17,26 @@ _LEAST_RETURNS = 7  # of a sector's samples
 _UNBIASED_REACH = 0.88
 
 
-def sector_ranges(scan: Scan, mount: Mount) -> Array:
+class SectorScan:
+    """A scan whose sectors are worked out once, and only if something asks for them."""
+
+    def __init__(self, scan: Scan, mount: Mount) -> None:
+        self.time = scan.time
+        self._scan, self._mount = scan, mount
+
+    @cached_property
+    def ranges(self) -> Array:
+        return _sector_ranges(self._scan, self._mount)
+
+
+def _sector_ranges(scan: Scan, mount: Mount) -> Array:
     """The median in each sector around the base, or NaN where too few beams returned."""
     spin = -1.0 if mount.upside_down else 1.0
     angles = spin * (_BEARINGS - mount.yaw) - scan.angle_min
     turn = math.copysign(math.tau, scan.angle_increment)
     beams = np.minimum(angles % turn / scan.angle_increment + 0.5, len(scan.ranges))
     ranges = np.append(scan.ranges, np.nan)[beams.astype(np.intp)].reshape(SECTORS, _SAMPLES)
-    valid = (ranges > max(scan.range_min, 0.0)) & (ranges < scan.range_max)
+    valid = scan.are_returns(ranges)
     counts = valid.sum(axis=1)
     medians = np.sort(np.where(valid, ranges, np.inf))[np.arange(SECTORS), counts // 2]
     usable = (counts >= _LEAST_RETURNS) & (medians < _UNBIASED_REACH * scan.range_max)

@@ -18,7 +18,7 @@ from sdop_ros.motion.driver import Driver, DriverSetup, Place
 from sdop_ros.motion.parking.arrival import Arrival
 from sdop_ros.motion.parking.group import ParkingGroup
 from sdop_ros.motion.planning.first_look import FirstLook
-from sdop_ros.motion.planning.map_navigation import MapNavigation, moved
+from sdop_ros.motion.planning.map_navigation import MapNavigation
 from sdop_ros.motion.planning.navigator import Navigator
 from sdop_ros.motion.planning.occupancy_grid import Obstacles
 from sdop_ros.motion.position_filter import PositionFilter
@@ -114,7 +114,7 @@ class BodyDriver(Driver):
         if self._by_map and not self._halted:
             self._by_map.see(now, self.frame, scan)
         if self._first_look and not self._halted and not self._on_map_route:
-            center = moved(self.frame.inverse(), self._first_look.area.center)
+            center = self.frame.inverse().transform(self._first_look.area.center)
             self._first_look = None if self._first_look.is_over(scan, center) else self._first_look
         if self._goal is not None and now - self._landmarks_at >= _LANDMARKS_EVERY:
             within = self._parking_reach + _LANDMARKS_BEYOND
@@ -146,7 +146,7 @@ class BodyDriver(Driver):
         """The estimate, unless a first look or the map asks for another. A map also routes."""
         by_map, frame = self._by_map, self.frame
         if self._first_look:
-            goal = moved(frame.inverse(), self._first_look.area.center)
+            goal = frame.inverse().transform(self._first_look.area.center)
         elif by_map:
             goal = by_map.meeting_place(now, frame, position, goal, driving)
         if by_map:

@@ -101,8 +101,7 @@ class AlignmentEstimator:
             estimates.move_all(Transform.from_twist(gain * shift, gain * turn, center))
 
     def _is_near(self, state: RobotState) -> bool:
-        position = state.correction.point(state.position)
-        return abs(position - self.filter.position(self._rank)) < _FARTHEST
+        return abs(state.fleet_position - self.filter.position(self._rank)) < _FARTHEST
 
     def _add(self, rank: int, state: RobotState) -> None:
         accuracy = PoseAccuracy(state.accuracy, state.yaw_accuracy)
@@ -115,7 +114,7 @@ class AlignmentEstimator:
             return True
         here = estimates.position(self._rank)
         distance, farthest = max((abs(estimates.position(r) - here), r) for r in estimates.states)
-        if abs(newcomer.correction.point(newcomer.position) - here) > distance - _NEARER_BY:
+        if abs(newcomer.fleet_position - here) > distance - _NEARER_BY:
             return False
         self._drop(farthest)
         return True

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from sdop_ros.geometry import Array, Pose, norm, rotate
+from sdop_ros.geometry import Array, Pose, norm
 from sdop_ros.laser.cleaning import CleanScan
 from sdop_ros.maps import OccupancyMap
 from sdop_ros.motion.avoidance.local_planner import LocalPlanner
@@ -42,8 +42,8 @@ class MapNavigation:
     def see(self, now: float, frame: Pose, scan: CleanScan) -> None:
         if now >= self._scan_due:
             self._scan_due, back = now + _REVIEW_EVERY, frame.inverse()
-            origin, points = moved(frame, scan.origin), moved(frame, self._local.map.points)
-            self._planner.see(now, origin, points, lambda at: scan.sees_past(moved(back, at)))
+            origin, points = frame.transform(scan.origin), frame.transform(self._local.map.points)
+            self._planner.see(now, origin, points, lambda at: scan.sees_past(back.transform(at)))
 
     def meeting_place(
         self,
@@ -57,13 +57,13 @@ class MapNavigation:
             robots = np.array([position, *(other.position for other in driving.values())])
             first = min(driving, default=self._local.others.rank)
             proposed = (
-                moved(frame, driving[first].goal) if first < self._local.others.rank else None
+                frame.transform(driving[first].goal) if first < self._local.others.rank else None
             )
             self._place = self._meeting.choose(
-                moved(frame, estimate), moved(frame, robots), proposed
+                frame.transform(estimate), frame.transform(robots), proposed
             )
             self._place_due = now + _REVIEW_EVERY
-        place = estimate if self._place is None else moved(frame.inverse(), self._place)
+        place = estimate if self._place is None else frame.inverse().transform(self._place)
         self.displaced = self._place is not None and norm(place - estimate) > self._tolerance / 2.0
         return place
 
@@ -80,14 +80,9 @@ class MapNavigation:
         """None near the goal, and where the map shows no way."""
         if now >= self._route_due:
             still = self._local.obstacles(now, np.empty((0, 2)), driving)
-            robots = Obstacles(still.points, moved(frame, still.robots), still.radii)
-            ends = moved(frame, position), moved(frame, goal)
+            robots = Obstacles(still.points, frame.transform(still.robots), still.radii)
+            ends = frame.transform(position), frame.transform(goal)
             route = self._planner.route(now, *ends, robots, stalled=stalled)
-            self._route = None if route is None else moved(frame.inverse(), route)
+            self._route = None if route is None else frame.inverse().transform(route)
             self._route_due = now + _REVIEW_EVERY
         return self._route
-
-
-def moved(frame: Pose, points: Array) -> Array:
-    """Points that are given relative to `frame`, in its own frame of reference."""
-    return frame.position + rotate(points, frame.yaw)
