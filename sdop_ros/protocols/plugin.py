@@ -48,12 +48,18 @@ class IsolatedProtocol(Protocol):
             own = replace(own, sensor=cast(Sensor, _CopyingSensor(setup)))
         self._inner = inner = make(own)
         self._taken = self.estimate
+        self._last_message: Array | None = None
         self.moves_like_a_robot, self.steps_ahead = inner.moves_like_a_robot, inner.steps_ahead
         self._take_state()
 
     def message(self, now: float, position: Array) -> Array | None:
         self._give_state()
-        return deepcopy(self._inner.message(now, position.copy()))
+        self._last_message = deepcopy(self._inner.message(now, position.copy()))
+        return self._last_message
+
+    def whole_message(self) -> Array | None:
+        whole = self._inner.whole_message()
+        return self._last_message if whole is None else deepcopy(whole)
 
     def accepts(self, message: Array) -> bool:
         return self._inner.accepts(message.copy())
@@ -107,8 +113,13 @@ class PluginProtocol(Protocol):
         if self.failure is None:
             with self._containment.catching():
                 self._give_state()
-                message = self._plugin.message(now, position)
-                return None if message is None else pack(checked_numbers(message, "a message"))
+                return _packed(self._plugin.message(now, position))
+        return None
+
+    def whole_message(self) -> Array | None:
+        if self.failure is None:
+            with self._containment.catching():
+                return _packed(self._plugin.whole_message())
         return None
 
     def accepts(self, message: Array) -> bool:
@@ -145,6 +156,10 @@ class PluginProtocol(Protocol):
         if norm(estimate - start) > _FARTHEST:
             raise BadOutputError(f"diverged: its estimate is over {_FARTHEST / 1e3:,.0f} km away")
         self.estimate, self.projection = estimate, projection
+
+
+def _packed(message: Array | None) -> Array | None:
+    return None if message is None else pack(checked_numbers(message, "a message"))
 
 
 def pack(message: Array) -> Array:

@@ -74,6 +74,13 @@ class Protocol(ABC):
         """What to send to whoever hears this robot, or None to send nothing."""
         return self.estimate[None]
 
+    def whole_message(self) -> Array | None:
+        """All that the last `message` stood for, for a listener that has heard no earlier one.
+
+        Only a protocol that sends changes needs it. For any other the last message is used.
+        """
+        return None
+
     def accepts(self, message: Array) -> bool:
         """Whether a finite array from the network is a well-formed message."""
         return message.shape == (1, len(self.estimate))

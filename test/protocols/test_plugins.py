@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 
 import sdop_ros
+from sdop_ros.agent.parts import protocol_setup
 from sdop_ros.cli import main
+from sdop_ros.protocols import make_protocol
 from sdop_ros.protocols.plugin import pack, unpack
+from sdop_ros.sensing import make_sensor
 from support import plugins
 from support.fleets import ball
 from support.plugins import EXAMPLE, plugin
@@ -37,6 +40,16 @@ def test_a_message_keeps_its_shape(shape):
     assert unpack(pack(message)).shape == message.shape
     run = sdop_ros.simulate(trio(duration=0.2, protocol=plugin("Shaped", shape=shape)))
     assert [robot.hold for robot in run.result.robots.values()] == [None] * 3
+
+
+def test_a_plugins_whole_message_is_its_last_one():
+    config = trio(protocol=plugin("Shaped", shape=[2, 3])).robots[0].config
+    sensor, start = make_sensor(config.sensing, config.rng("sensor")), config.start.position
+    protocol = make_protocol(protocol_setup(config, sensor, start))
+    assert protocol.whole_message() is None
+    sent = protocol.message(0.0, start)
+    assert unpack(sent).shape == (2, 3)
+    np.testing.assert_array_equal(protocol.whole_message(), sent)
 
 
 @pytest.mark.parametrize("row", [[], [1], [1, 2, 0], [0.5, 1], [2, -1, -1, 0], [2, 0, 1e30], [40]])

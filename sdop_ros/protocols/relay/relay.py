@@ -45,6 +45,9 @@ class RelayProtocol(Protocol):
         self._position = position
         return self._table.rows
 
+    def whole_message(self) -> Array:
+        return self._table.rows
+
     def accepts(self, message: Array) -> bool:
         return message.shape == self._table.rows.shape and self._layout.in_range(message)
 
