@@ -21,6 +21,7 @@ TOP_TO_BOTTOM = [
     "agent",
     "scenario",
     "protocols",
+    "beacons",
     "alignment",
     "sensing",
     "motion",

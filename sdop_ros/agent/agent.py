@@ -1,7 +1,7 @@
 """One robot's whole decision: observations and a time in, a command and a message out."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from sdop_ros.agent.guard import NO_POSE, Guard
 from sdop_ros.agent.inputs import Inputs
-from sdop_ros.agent.parts import driver_setup, frames_for, protocol_setup, sensor_for
+from sdop_ros.agent.parts import driver_setup, exchange_for, frames_for, protocol_setup, sensor_for
 from sdop_ros.agent.plugins import failure_of, require_protocol
 from sdop_ros.agent.status import Status
 from sdop_ros.alignment import PoseAccuracy
@@ -62,6 +62,7 @@ class Agent:
         self._guard = Guard(config)
         self._inputs = Inputs(config, self._guard, self._use_sweep, self._frames.see_pose)
         self._driver = make_driver(driver_setup(config), estimate_is_position=False)
+        self._exchange = exchange_for(self._driver.setup)
         self._now = 0.0
         # It waits for the first pose, which is where the estimate starts.
         self._protocol: Protocol | None = None
@@ -79,9 +80,26 @@ class Agent:
         self._inputs.see_scan(now, scan)
 
     def hear_beacons(self, now: float, beacons: Mapping[str, Array]) -> None:
-        for sender, beacon in beacons.items():
-            local = self._frames.hear(now, sender, beacon) if _is_table(beacon) else None
-            self.dropped += local is None or not self._driver.hear(now, sender, local)
+        if self._exchange is None:
+            return
+        tables = {sender: beacon for sender, beacon in beacons.items() if _is_table(beacon)}
+        changes = self._exchange.hear(now, tables)
+        self.dropped += len(beacons) - len(tables) + changes.malformed
+        for name in changes.distant:
+            self._frames.set_aside(name)
+        for name in changes.irrelevant:
+            self._driver.set_aside(name)
+        for sender, time, table in changes.heard:
+            local = self._frames.hear(time, sender, table)
+            self.dropped += local is None or not self._driver.hear(time, sender, local)
+
+    def address_beacon(
+        self, now: float, beacon: Array, in_range: Collection[str] | None = None
+    ) -> dict[str, Array]:
+        """The robots that need word in this period, each with its part of `announce`'s beacon."""
+        if self._exchange is None:
+            return {}
+        return self._exchange.address(now, beacon, self._frames.uncertainty, in_range)
 
     def accepts(self, message: Array) -> bool:
         """Vet a message from the network before it goes to `step`, and count it if it is unfit."""
@@ -129,6 +147,10 @@ class Agent:
             return self.halt("the command is not finite")
         self.hold = None
         return self._sent(command)
+
+    def whole_message(self) -> Array | None:
+        """All that the protocol has to say, where its messages hold only the changes."""
+        return None if self._protocol is None else self._protocol.whole_message()
 
     def limit_speed(self, top: float) -> None:
         """Drive no faster than this from now on. The base's own limit always holds."""
@@ -186,13 +208,22 @@ class Agent:
     def _sent(self, command: Command) -> Command:
         self._guard.see_sent(self._now, command)
         self._frames.see_command(command)
+        if self._exchange is not None:
+            self._exchange.see_command(self._now, command)
         return command
 
     def _use_sweep(self, now: float, sweep: Sweep) -> None:
         """Alignment claims the returns that are robots. The driver and the sensor get the rest."""
         rest, suspects = self._frames.see_sweep(now, sweep)
-        self._driver.see_sweep(now, sweep, suspects)
         correction = self._frames.correction
+        if self._exchange and (distant := self._exchange.distant_bodies(now)):
+            centers, radii = correction.inverse().as_pose().transform(distant[0]), distant[1]
+            nearest = self._exchange.avoidance_range
+            sweep, rest = (
+                each.without(each.beams_on(centers, radii) & (each.ranges > nearest))
+                for each in (sweep, rest)
+            )
+        self._driver.see_sweep(now, sweep, suspects)
         robots = [Ball(correction.array(b.center), b.radius) for b in self._driver.others(now)]
         self.sensor.observe(rest.moved(correction.as_pose()), robots)
 
@@ -207,4 +238,4 @@ class Agent:
 
 
 def _is_table(numbers: Array) -> bool:
-    return numbers.ndim == 2 and bool(np.all(np.abs(numbers) < 1e100))
+    return numbers.ndim == 2 and bool(np.abs(numbers).max(initial=0.0) < 1e100)

@@ -1,6 +1,7 @@
 """Choosing an agent's parts from its configuration."""
 
 import math
+from typing import TYPE_CHECKING
 
 from sdop_ros.agent.plugins import plugin_sensor
 from sdop_ros.alignment.anchored_sensor import AnchoredSensor
@@ -12,6 +13,9 @@ from sdop_ros.motion import DriverSetup
 from sdop_ros.protocols import ProtocolSetup
 from sdop_ros.scenario import AgentConfig
 from sdop_ros.sensing import ScanSensing, Sensor, make_sensor
+
+if TYPE_CHECKING:
+    from sdop_ros.beacons.exchange import BeaconExchange
 
 # The radius of a parked fleet, against that of a disc with the area of all its bodies.
 _PARKING_SPREAD = 2.0
@@ -57,6 +61,15 @@ def driver_setup(config: AgentConfig) -> DriverSetup:
         map=config.map,
         look_at=sensing.disc if config.look_first and isinstance(sensing, ScanSensing) else None,
     )
+
+
+def exchange_for(setup: DriverSetup) -> "BeaconExchange | None":
+    if not setup.base.has_body:
+        return None
+    # Here, so that a robot without a body is spared scipy's memory.
+    from sdop_ros.beacons.exchange import BeaconExchange
+
+    return BeaconExchange(setup)
 
 
 def protocol_setup(config: AgentConfig, sensor: Sensor, position: Array) -> ProtocolSetup:

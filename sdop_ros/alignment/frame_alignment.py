@@ -11,7 +11,7 @@ from sdop_ros.alignment.accuracy import PoseAccuracy
 from sdop_ros.alignment.estimation.estimator import ALIGNED_WITHIN, AlignmentEstimator
 from sdop_ros.alignment.frames import Claims, Frames
 from sdop_ros.alignment.heard_robot import HeardRobot
-from sdop_ros.alignment.margins import margin, will_remain
+from sdop_ros.alignment.margins import margin, reach_of_error, will_remain
 from sdop_ros.alignment.message import RobotState, ScanReport
 from sdop_ros.alignment.odometry.local_frame import LocalFrame
 from sdop_ros.alignment.own_state import AlignmentSetup, own_state
@@ -28,7 +28,7 @@ from sdop_ros.motion.beacon import moved_table
 # A faster scanner's extra scans would cost more than they tell.
 _UPDATE_EVERY = 0.15  # s
 _UPDATE_AT_LEAST_EVERY = 0.3  # s
-_REPORT_SENT_TIMES = 2
+_REPORT_LASTS = 0.3  # s
 _STEPS_OF_WANDER = 4.0
 _MOST_REPORTS = 50
 
@@ -41,11 +41,13 @@ class FrameAlignment(Frames):
         self._ranks = {name: rank for rank, name in enumerate(self._names)}
         self._rank = self._ranks[setup.name]
         self._others: dict[int, HeardRobot] = {}
+        self._unheard = {n: r for n, r in setup.radii.items() if n != setup.name}
+        """The radii of the robots that have never been heard."""
         self._reports: deque[tuple[int, ScanReport]] = deque(maxlen=_MOST_REPORTS)
         """Those that the filter has yet to take in, by observer."""
         self._to_local: dict[int, Transform] = {}
         self._last_report = ScanReport()
-        self._scans = self._times_sent = 0
+        self._scans = 0
         self._updated_at = self._scanned_at = -math.inf
         self._local: LocalFrame
         self._estimator: AlignmentEstimator
@@ -90,7 +92,7 @@ class FrameAlignment(Frames):
             found = search.run(now, self._confirmation, missing)
         if now - self._scanned_at >= _UPDATE_EVERY:
             self._last_report, self._scanned_at = found.report, now
-            self._scans, self._times_sent = self._scans + 1, 0
+            self._scans += 1
             self._reports.append((self._rank, found.report))
             self._update(now)
         on_robots = np.zeros(len(sweep.ranges), dtype=bool)
@@ -103,18 +105,16 @@ class FrameAlignment(Frames):
 
     def _unheard_bodies(self, sweep: Sweep, found: ScanResult) -> list[Ball]:
         """While a member of the fleet has never been heard, any turret near by may be its."""
-        if len(self._others) == len(self._names) - 1 or not len(sweep.ranges):
+        if not self._unheard or not len(sweep.ranges):
             return []
-        heard = {self._rank, *self._others}
-        radius = max(r for rank, r in enumerate(self._setup.radii.values()) if rank not in heard)
+        radius = max(self._unheard.values())
         return [Ball(to_array(turret.center), radius) for turret in nearby_turrets(sweep, found)]
 
     def send(self, now: float, beacon: Array) -> Array:
         if now - self._updated_at >= _UPDATE_AT_LEAST_EVERY:
             self._predict(now)
             self._update(now)
-        self._times_sent += 1
-        report = self._last_report if self._times_sent <= _REPORT_SENT_TIMES else ScanReport()
+        report = self._last_report if now - self._scanned_at < _REPORT_LASTS else ScanReport()
         state = self._state(now, aligned=self._is_aligned())
         return message.append_to(moved_table(beacon, *self.correction), state, report)
 
@@ -123,6 +123,7 @@ class FrameAlignment(Frames):
         if parts is None or rank == self._rank:
             return None
         table, state, report = parts
+        self._unheard.pop(sender, None)
         as_agreed = self.correction.inverse()
         if state is None:
             return moved_table(table, *as_agreed)
@@ -135,6 +136,13 @@ class FrameAlignment(Frames):
         return np.concatenate(
             [moved_table(table[:2], *as_sighted), moved_table(table, *as_agreed)[2:]]
         )
+
+    def set_aside(self, name: str) -> None:
+        self._unheard.pop(name, None)
+        if self._others.pop(rank := self._ranks[name], None):
+            self._to_local.pop(rank, None)
+            if self.local_pose is not None and rank in self._estimator.filter.states:
+                self._estimator.drop(rank)
 
     def status(self) -> AlignmentStatus | None:
         if self.local_pose is None or not self._setup.corrects:
@@ -210,6 +218,9 @@ class FrameAlignment(Frames):
         back = estimates.corrections[self._rank].inverse()
         self._to_local = {rank: back.after(c) for rank, c in estimates.corrections.items()}
         self.allowances = self._allowances()
+        self.uncertainty = reach_of_error(
+            estimates.states[self._rank], self._scans, estimator.uncertainties.values()
+        )
 
     def _allowances(self) -> Allowances:
         estimator, setup = self._estimator, self._setup

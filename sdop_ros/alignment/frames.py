@@ -32,6 +32,8 @@ class Frames:
         self.correction = IDENTITY
         """From the local frame to the fleet's."""
         self.allowances = Allowances()
+        self.uncertainty = 0.0
+        """How far the robot may be from where it says, as the robots near it would place it."""
         self.source_accuracy: PoseAccuracy | None = None
         """What the pose source says of itself."""
 
@@ -53,6 +55,9 @@ class Frames:
     def hear(self, now: float, sender: str, beacon: Array) -> Array | None:
         """Another robot's beacon as it goes to the driver, or None if it is malformed."""
         return beacon
+
+    def set_aside(self, name: str) -> None:
+        """Note that a robot is too far off to align with."""
 
     def status(self) -> AlignmentStatus | None:
         return None

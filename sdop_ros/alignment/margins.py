@@ -1,6 +1,7 @@
 """How much further two robots keep from each other because their poses may disagree."""
 
 import math
+from collections.abc import Iterable
 
 from sdop_ros.alignment.estimation.estimator import ALIGNED_WITHIN
 from sdop_ros.alignment.message import RobotState
@@ -20,6 +21,13 @@ def margin(own: RobotState, other: RobotState, uncertainty: float, clearance: fl
     uncertainty = math.hypot(uncertainty, own.noise, other.noise)
     # The clearance is for other errors, which are independent of this one.
     return min(math.hypot(_SIGMAS * uncertainty, clearance) - clearance, unseen)
+
+
+def reach_of_error(own: RobotState, scans: int, uncertainties: Iterable[float]) -> float:
+    """How far a robot may be from where the others take it to be, given the filter's figures."""
+    if not scans:
+        return _SIGMAS * own.accuracy * own.stated
+    return min(_SIGMAS * min(uncertainties, default=own.accuracy), _SIDE_BY_SIDE)
 
 
 def will_remain(uncertainty: float, gap: float) -> bool:

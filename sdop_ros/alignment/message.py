@@ -140,6 +140,12 @@ def append_to(beacon: Array, state: RobotState, report: ScanReport) -> Array:
     return table
 
 
+def without_alignment(table: Array) -> Array:
+    """The driver's part of a beacon."""
+    rows = -int(table[-1, 0]) if len(table) and table.shape[1] == 3 else 0
+    return table[:-rows] if rows > 0 else table
+
+
 def split(table: Array) -> tuple[Array, RobotState | None, list[float]] | None:
     """The driver's part of a beacon, the state if any, and the packed report.
 

@@ -44,6 +44,13 @@ class Beacon(NamedTuple):
     stuck: bool = False
     """Whether it is stuck on the way to its slot."""
 
+    def trimmed(self, *, plan: bool, landmarks: bool) -> "Beacon":
+        """With only those of these two parts that the listener needs."""
+        return self._replace(
+            plan=self.plan if plan else Plan((), self.plan.slots[:0]),
+            landmarks=self.landmarks if landmarks else self.landmarks[:0],
+        )
+
     def to_table(self) -> Array:
         plan = self.plan
         flags = _DISPLACED * plan.displaced + _STUCK * self.stuck

@@ -126,6 +126,9 @@ class BodyDriver(Driver):
     def hear(self, now: float, sender: str, beacon: Array) -> bool:
         return self._others.hear(now, sender, beacon)
 
+    def set_aside(self, name: str) -> None:
+        self._others.set_aside(name)
+
     def others(self, now: float) -> Sequence[Ball]:
         return list(map(Ball, *self._local.discs(self._others.states(now))))
 

@@ -127,6 +127,9 @@ class Driver(ABC):
         """Take another robot's beacon, a finite 2-D array. Return False if it is malformed."""
         return True
 
+    def set_aside(self, name: str) -> None:  # noqa: B027
+        """Note that a robot is too far off to matter, so that no beacon of it is to be expected."""
+
     def others(self, now: float) -> Sequence[Ball]:
         """Discs that hold the other robots, so that they are not taken for objects."""
         return ()

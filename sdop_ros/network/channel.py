@@ -21,11 +21,16 @@ class Channel:
         self._under_way: deque[tuple[float, Mapping[str, Array]]] = deque()
 
     def deliver(
-        self, now: float, sent: Mapping[str, Array], open_to: Iterable[str]
+        self, now: float, sent: Mapping[str, Array], open_to: Iterable[str] | None = None
     ) -> dict[str, Array]:
-        """Take what was `sent` since the last call, by sender, and return what arrives now."""
+        """Take what was `sent` since the last call, by sender, and return what arrives now.
+
+        Without `open_to`, every link is open.
+        """
         if self._delay:
             sent = self._delayed(now, sent)
+        if open_to is None:
+            open_to = sorted(sent)
         if self._loss:
             open_to = [sender for sender in open_to if self._rng.random() >= self._loss]
         return {sender: sent[sender] for sender in open_to if sender in sent}

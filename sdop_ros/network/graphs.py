@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -37,6 +37,10 @@ class Graph(ABC):
     def senders(self, receiver: str) -> tuple[str, ...]:
         """Every robot that `receiver` may ever hear."""
         return tuple(name for name in self.names if name != receiver)
+
+    def in_range(self, links: Links, name: str) -> Collection[str] | None:
+        """The robots that this one's radio reaches at all, or None if distance sets no limit."""
+        return None
 
 
 class PeriodicGraph(Graph):
@@ -123,6 +127,9 @@ class ProximityGraph(Graph):
         placed = list(positions)
         pairs = KDTree(list(positions.values())).query_pairs(self.reach) if placed else ()
         return links_from(self.names, [(placed[a], placed[b]) for a, b in pairs], directed=False)
+
+    def in_range(self, links: Links, name: str) -> Collection[str]:
+        return frozenset(links.get(name, ()))
 
     @property
     def window(self) -> None:

@@ -1,12 +1,13 @@
 """Running a fleet without ROS."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from sdop_ros.agent import Agent, ProtocolFactory, SensorFactory
 from sdop_ros.agent.status import Status
 from sdop_ros.geometry import Array
-from sdop_ros.network import Links
+from sdop_ros.network import Graph, Links
 from sdop_ros.protocols import make_protocol
 from sdop_ros.radio import Radio
 from sdop_ros.scenario import Scenario
@@ -56,9 +57,9 @@ def _run(
         for name, scan in world.scans(tick).items():
             agents[name].see_scan(t, scan)
         if tick % ticks.per_command == 0:
-            messages, beacons = _broadcasts(agents, t)
+            messages, beacons = _broadcasts(agents, t, scenario.graph, links)
             for name, radio in radios.items():
-                radio.pass_beacons(t, beacons)
+                radio.pass_beacons(t, beacons[name])
                 world.bodies[name].command = radio.step(t, t, links[name], messages)
         if tick % ticks.per_record == 0 or tick == last_tick:
             statuses = filter(None, (agent.status() for agent in agents.values()))
@@ -70,13 +71,21 @@ def _run(
         world.advance()
 
 
-def _broadcasts(agents: dict[str, Agent], now: float) -> tuple[dict[str, Array], dict[str, Array]]:
-    """Everyone speaks before anyone steps, so that all messages are from the same instant."""
-    messages, beacons = {}, {}
+def _broadcasts(
+    agents: dict[str, Agent], now: float, graph: Graph, links: Links
+) -> tuple[dict[str, Array], dict[str, dict[str, Array]]]:
+    """The messages by sender, and the beacons by listener and sender.
+
+    Everyone speaks before anyone steps, so that all messages are from the same instant.
+    """
+    messages: dict[str, Array] = {}
+    beacons: dict[str, dict[str, Array]] = defaultdict(dict)
     for name, agent in agents.items():
         message, beacon = agent.announce(now)
         if message is not None:
             messages[name] = message
         if beacon is not None:
-            beacons[name] = beacon
+            addressed = agent.address_beacon(now, beacon, graph.in_range(links, name))
+            for listener, table in addressed.items():
+                beacons[listener][name] = table
     return messages, beacons

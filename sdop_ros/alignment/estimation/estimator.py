@@ -13,7 +13,7 @@ MOST_ROBOTS = 12
 """The filter holds this many of the nearest other robots, which bounds its cost."""
 ALIGNED_WITHIN = 0.05
 """Metres of relative uncertainty within which two robots count as aligned."""
-_NEARER_BY = 1.0  # m
+_NEARER_BY = 0.2  # m
 # A robot further off, or one that has driven this far unheard, is left out or started anew.
 _FARTHEST = 20.0  # m, rad
 # A robot that joins takes the frame of those that have already aligned theirs.
@@ -47,7 +47,7 @@ class AlignmentEstimator:
         for rank, state in states.items():
             if rank != self._rank:
                 if rank in known and not (_follows(known[rank], state) and self._is_near(state)):
-                    self._drop(rank)
+                    self.drop(rank)
                 if rank not in known and self._is_near(state) and self._make_room(state):
                     self._add(rank, state)
         self.filter.predict({rank: states[rank] for rank in known if rank in states})
@@ -100,6 +100,12 @@ class AlignmentEstimator:
             gain = _CONSENSUS_GAIN * (1.0 - _CONSENSUS_DEAD_BAND / size)
             estimates.move_all(Transform.from_twist(gain * shift, gain * turn, center))
 
+    def drop(self, rank: int) -> None:
+        self.filter.remove(rank)
+        self.uncertainties.pop(rank, None)
+        self.partners.discard(rank)
+        self.recovery.forget(rank)
+
     def _is_near(self, state: RobotState) -> bool:
         return abs(state.fleet_position - self.filter.position(self._rank)) < _FARTHEST
 
@@ -116,14 +122,8 @@ class AlignmentEstimator:
         distance, farthest = max((abs(estimates.position(r) - here), r) for r in estimates.states)
         if abs(newcomer.fleet_position - here) > distance - _NEARER_BY:
             return False
-        self._drop(farthest)
+        self.drop(farthest)
         return True
-
-    def _drop(self, rank: int) -> None:
-        self.filter.remove(rank)
-        self.uncertainties.pop(rank, None)
-        self.partners.discard(rank)
-        self.recovery.forget(rank)
 
     def _aged(self, sighting: Sighting) -> Sighting:
         turned = self.filter.states[sighting.observer].yaw - sighting.observer_yaw

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from sdop_ros.geometry import Array
+from sdop_ros.motion.base import Base
 
 LAG_ALLOWANCE = 0.25
 """Seconds that a base may take to act on a command."""
@@ -15,6 +16,12 @@ def stopping_speed(room: float, reaction: float, accel: float) -> float:
     if room <= 0.0 or math.isinf(room):
         return max(room, 0.0)
     return 2.0 * room / (reaction + math.sqrt(reaction**2 + 2.0 * room / accel))
+
+
+def stopping_distance(base: Base, period: float) -> float:
+    """Twice the way in which a base that is commanded every `period` stops from its top speed."""
+    top = base.max_speed
+    return top * (2.0 * (period + LAG_ALLOWANCE) + top / base.max_accel)
 
 
 def room_along(direction: Array, bearings: Array, gaps: Array, swing: float) -> float:

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array, Ball, norm
 from sdop_ros.laser.cleaning import CleanScan
-from sdop_ros.motion.avoidance.braking import share_of_gap
+from sdop_ros.motion.avoidance.braking import share_of_gap, stopping_distance
 from sdop_ros.motion.avoidance.local_steering import MARGIN, beside, swerve
 from sdop_ros.motion.avoidance.obstacle_map import ObstacleMap
 from sdop_ros.motion.avoidance.other_robots import OtherRobots, RobotStates
@@ -38,8 +38,7 @@ class LocalPlanner:
         self._inflation = setup.base.radius + setup.clearance
         self._reach = setup.base.radius + _SWERVE_AHEAD
         self._reaction = reaction
-        top = setup.base.max_speed
-        self._stopping_distance = top * (2.0 * reaction + top / setup.base.max_accel)
+        self._stopping_distance = stopping_distance(setup.base, setup.period)
         self._scanned: set[int] = set()
         self._empty_scans: Counter[int] = Counter()
         self._sight = math.inf

@@ -42,6 +42,7 @@ class OtherRobots:
         self._ranks = {name: rank for rank, name in enumerate(self.names) if name != setup.name}
         self._radii = np.array(list(setup.radii.values()))
         self._patience = max(_PATIENCE, _PATIENCE_PERIODS * setup.period)
+        self._distant: set[int] = set()
         self._heard_at: dict[int, float] = {}
         self._driving: dict[int, tuple[float, Beacon]] = {}
 
@@ -51,6 +52,7 @@ class OtherRobots:
         if rank is None or beacon is None:
             return False
         self.beacons[rank], self._heard_at[rank] = beacon, now
+        self._distant.discard(rank)
         if beacon.leader != HALTED:
             self._driving[rank] = now, beacon
         return True
@@ -61,14 +63,20 @@ class OtherRobots:
         self._driving = {r: (now, last) for r, last in were_driving if not self.is_silent(now, r)}
 
     def forget(self, rank: int) -> None:
-        del self.beacons[rank], self._heard_at[rank]
-        self._driving.pop(rank, None)
+        for known in (self.beacons, self._heard_at, self._driving):
+            known.pop(rank, None)
+
+    def set_aside(self, name: str) -> None:
+        """Forget a robot that is too far off to matter, without counting it as missing."""
+        self.forget(self._ranks[name])
+        self._distant.add(self._ranks[name])
 
     def is_silent(self, now: float, rank: int) -> bool:
         return now - self._heard_at.get(rank, -math.inf) > self._patience
 
     def missing(self, now: float) -> list[str]:
-        return [name for name, rank in self._ranks.items() if self.is_silent(now, rank)]
+        expected = ((name, r) for name, r in self._ranks.items() if r not in self._distant)
+        return [name for name, rank in expected if self.is_silent(now, rank)]
 
     def driving(self, now: float) -> dict[int, Beacon]:
         """The latest word that each gave while driving. It outlasts a short halt or a restart."""

@@ -23,6 +23,11 @@ _AT_SLOT = 0.04  # m
 _MARGIN_SLACK = 0.02  # m
 
 
+def widest_group(setup: DriverSetup) -> float:
+    """How far apart the goals of two robots in one group can be."""
+    return _LEAVING * ParkingGroup(setup, 0).width(len(setup.radii))
+
+
 class ParkingGroup:
     def __init__(self, setup: DriverSetup, rank: int) -> None:
         self.leader = rank

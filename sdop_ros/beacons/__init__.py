@@ -1,0 +1,1 @@
+"""Which robots hear each other's beacons, how often, and in how many bytes."""

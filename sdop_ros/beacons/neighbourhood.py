@@ -1,0 +1,79 @@
+"""Where the other bodies said that they were, and which of them are near enough to matter."""
+
+import math
+
+import numpy as np
+
+from sdop_ros.beacons.envelope import Envelope
+from sdop_ros.geometry import Array
+from sdop_ros.geometry.vectors import Indices
+from sdop_ros.motion import DriverSetup
+from sdop_ros.motion.avoidance.braking import stopping_distance
+
+NEAREST = 8
+"""A robot follows this many others closely, and any more that it could run into."""
+SIGHTING_RANGE = 5.0
+"""Metres within which robots may scan each other, with room for frames that disagree."""
+# A robot stays among the nearest until this many more are nearer.
+_SPARE = 2
+# A robot that falls silent has stopped within this time.
+_LONGEST_COAST = 1.5  # s
+# How far a distant robot may be from its line of travel, when it stands and when it moves.
+_STRAY_AT_REST, _STRAY = 0.04, 0.15  # m
+
+
+class Neighbourhood:
+    """Robots are known by their rank, and all positions are in the fleet's frame."""
+
+    def __init__(self, setup: DriverSetup) -> None:
+        count = len(setup.radii)
+        self.nearest: set[int] = set()
+        self.distances: Array = np.full(count, math.inf)
+        """As of the last review. It is inf for a robot whose place is unknown."""
+        self.heard_at: Array = np.full(count, -math.inf)
+        self.at_rest = np.ones(count, dtype=bool)
+        self._radii = np.array(list(setup.radii.values()))
+        self._positions: Array = np.full((count, setup.dimension), math.inf)
+        self._velocities: Array = np.zeros((count, setup.dimension))
+        self._uncertainties: Array = np.zeros(count)
+        room = 2.0 * stopping_distance(setup.base, setup.period + setup.delay)
+        self.avoidance_range = setup.base.radius + setup.clearance + room
+        """From this robot's centre to the nearest body that it may ignore."""
+
+    def hear(
+        self, now: float, rank: int, position: Array, velocity: Array, envelope: Envelope
+    ) -> None:
+        self._positions[rank], self._velocities[rank] = position, velocity
+        self.heard_at[rank], self.at_rest[rank] = now, envelope.at_rest
+        self._uncertainties[rank] = envelope.uncertainty
+
+    def is_placed(self, rank: int) -> bool:
+        return math.isfinite(self._positions[rank, 0])
+
+    def forget(self, ranks: Indices) -> None:
+        self._positions[ranks] = math.inf
+
+    def review(self, now: float, position: Array, uncertainty: float) -> None:
+        centers, travel = self._reckoned(now)
+        offsets = centers - position
+        self.distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
+        least_gaps = self.distances - self._radii - travel - self._uncertainties - uncertainty
+        in_sight = np.count_nonzero(self.distances < SIGHTING_RANGE)
+        order = np.argsort(self.distances, kind="stable")[: min(in_sight, NEAREST + _SPARE)]
+        nearest = order.tolist()
+        self.nearest = {
+            *nearest[:NEAREST],
+            *self.nearest.intersection(nearest),
+            *np.flatnonzero(least_gaps < self.avoidance_range).tolist(),
+        }
+
+    def discs(self, now: float, ranks: Indices) -> tuple[Array, Array]:
+        """The centres and radii of discs that hold these robots."""
+        centers, travel = self._reckoned(now)
+        radii = self._radii + travel + np.where(self.at_rest, _STRAY_AT_REST, _STRAY)
+        return centers[ranks], radii[ranks]
+
+    def _reckoned(self, now: float) -> tuple[Array, Array]:
+        """The middle of the way that each may have driven since, and half the length of it."""
+        halves = self._velocities * (np.minimum(now - self.heard_at, _LONGEST_COAST) / 2.0)[:, None]
+        return self._positions + halves, np.sqrt(np.einsum("ij,ij->i", halves, halves))
