@@ -1,4 +1,8 @@
-"""A region that is known only from laser scans."""
+"""A region that is known only from laser scans.
+
+Any point can be projected onto it, wherever the robot is. Its `resolution` is twice the standard
+error of the boundary's position.
+"""
 
 import math
 from collections.abc import Sequence

@@ -20,17 +20,17 @@ BASE = either(
     "What the robot drives on.",
     choice("A profile.", PROFILES),
     mapping(
-        "A profile with changes, or a base of your own. What is not given has no limit.",
+        "A mapping is a profile with changes, or a base of your own.",
         {
             "profile": choice("The profile to start from.", PROFILES),
             "type": choice("How it moves.", ["holonomic", "diff_drive"]),
-            "max_speed": positive("Metres per second."),
-            "max_turn_rate": positive("Radians per second."),
-            "max_accel": positive("Metres per second squared."),
-            "radius": non_negative("Of a circle about the centre of turning that holds the body."),
+            "max_speed": positive("The top speed."),
+            "max_turn_rate": positive("The top turn rate."),
+            "max_accel": positive("The greatest acceleration."),
+            "radius": non_negative("The body's reach from the centre of turning."),
             "reverse": flag("Whether it may drive backward."),
-            "min_speed": non_negative("The base ignores a lower speed, in metres per second."),
-            "min_turn_rate": non_negative("It ignores a lower turn rate, in radians per second."),
+            "min_speed": non_negative("The base ignores any lower speed."),
+            "min_turn_rate": non_negative("The base ignores any lower turn rate."),
             "mount": array(
                 "The scanner's [x, y, yaw] on the base. By default it comes from tf, or else from "
                 "the profile.",
@@ -51,19 +51,15 @@ ROS = mapping(
     "How the agent talks to its robot. Topics are relative to the robot's namespace.",
     {
         "pose_source": choice(
-            "`odom`: Odometry in the fleet's frame. `odom_from_start`: Odometry whose reading "
-            "when the fleet starts is taken as `start` and `yaw`. `pose`: PoseStamped or "
-            "PoseWithCovarianceStamped. `amcl`: `amcl_pose` carried forward by `odom`. `tf`: the "
-            "transform from `frame` to `base_frame`.",
+            "Where the robot's pose in the fleet's frame comes from.",
             ["odom", "odom_from_start", "pose", "amcl", "tf"],
             default="odom",
         ),
         "pose_topic": topic_name(
-            "By default `odom_topic`, `pose` or `amcl_pose`, to suit the source."
+            "The source's topic, by default `odom_topic`, `pose` or `amcl_pose`."
         ),
         "pose_accuracy": non_negative(
-            "The standard deviation of the source's position, in metres. A robot keeps further "
-            "from the others by it, and 0 means that the pose is exact. By default the "
+            "The standard deviation of the source's position, where 0 means exact. By default a "
             "localiser's covariance is used, and a PoseStamped is taken to be exact."
         ),
         "odom_topic": topic_name(
@@ -88,10 +84,9 @@ ROS = mapping(
             "By default `first_beam`, or on a TurtleBot 4 `auto`.",
             ["first_beam", "start", "end", "auto"],
         ),
-        "cmd_vel_topic": topic_name("The command.", default="cmd_vel"),
+        "cmd_vel_topic": topic_name("The topic for commands.", default="cmd_vel"),
         "share_cmd_vel": flag(
-            "While the fleet is not running, send a short burst of zeros and then leave the "
-            "command topic to others. An emergency stop goes on sending.",
+            "Whether to leave the command topic to others while the fleet is not running.",
             default=False,
         ),
         "stamped": choice(
@@ -105,9 +100,9 @@ ROS = mapping(
 )
 
 SAFETY = mapping(
-    "When the robot stops, and how wide a berth it keeps.",
+    "When the robot stops, and how much room it keeps.",
     {
-        "clearance": non_negative("The gap to keep around the body, in metres.", default=0.05),
+        "clearance": non_negative("The gap to keep around the body.", default=0.05),
         "pose_timeout": positive("Seconds without a pose before it stops.", default=0.35),
         "scan_timeout": positive("Seconds without a scan before it stops.", default=0.42),
         "max_jump": positive(

@@ -21,7 +21,7 @@ FORMAT = 1
 
 _SHARED_KEYS = {
     "start": point("Where it starts. This sets the dimension of every point in the file."),
-    "yaw": number("Its heading at the start, in radians.", default=0),
+    "yaw": number("Its heading at the start.", default=0),
     "region": {
         **SHAPE,
         "description": "Its region's shape. Under scan sensing only the simulator and the "
@@ -52,14 +52,14 @@ _NAME = text("Its name, which is also its ROS namespace.", pattern=NAME_PATTERN,
 ROBOT = mapping("One robot.", {"name": _NAME, **_SHARED_KEYS}, "name", "start", title="robot")
 
 SCENARIO = mapping(
-    "An sdop_ros scenario, in metres, seconds and radians.",
+    "A scenario describes a fleet, in metres, seconds and radians.",
     {
-        "format": integer("The version of this file format.", enum=[FORMAT], default=FORMAT),
-        "name": text("Free text. The file's name by default."),
-        "duration": positive("Seconds of fleet time to run for, at most.", default=2000),
-        "tolerance": positive("How near the optimum counts as met, in metres.", default=0.05),
-        "seed": integer("Seeds all randomness.", minimum=0, maximum=2**64 - 1, default=0),
-        "frame": frame_name("The name of the frame that the fleet shares.", default="map"),
+        "format": integer("The file format's version.", enum=[FORMAT], default=FORMAT),
+        "name": text("A title, by default the file's name."),
+        "duration": positive("The longest that a run may take.", default=2000),
+        "tolerance": positive("How near the optimum counts as met.", default=0.05),
+        "seed": integer("The seed of all randomness.", minimum=0, maximum=2**64 - 1, default=0),
+        "frame": frame_name("The frame that the fleet shares.", default="map"),
         "protocol": PROTOCOL,
         "graph": GRAPH,
         "map": text("A Nav2 map's YAML file, relative to this file.", minLength=1),
@@ -69,8 +69,7 @@ SCENARIO = mapping(
         ),
         "obstacles": array("Solid shapes for the simulators to place.", SHAPE, default=[]),
         "defaults": mapping(
-            "Any robot key. A robot's own value wins; a mapping of its own that names no `type` "
-            "or `profile` adds to the one here.",
+            "Values for all robots, of any key but `name`. A robot's own value wins.",
             _SHARED_KEYS,
             title="robot",
         ),

@@ -92,7 +92,7 @@ GRAPH = either(
     variant(
         "proximity",
         "Two robots hear each other if they are within `range` when a phase begins.",
-        {"range": positive("The range of a link, in metres."), **_LINKS},
+        {"range": positive("The range of a link."), **_LINKS},
         "range",
     ),
     default={},

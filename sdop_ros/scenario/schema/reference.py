@@ -1,6 +1,6 @@
 """The schema as a page of the manual."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 from sdop_ros.scenario.limits import MAX_MAGNITUDE
 from sdop_ros.scenario.schema.keys import SCENARIO
@@ -10,14 +10,8 @@ _HEAD = """\
 <!-- Written by `python -m sdop_ros.scenario.generate` from sdop_ros/scenario/schema/. -->
 # Scenario reference
 
-Every key of a scenario file. [Scenarios](scenarios.md) is the guide.
+This page lists every key of a scenario file, and [Scenarios](scenarios.md) is the guide.
 """
-_NOUNS = {
-    "number": "number",
-    "integer": "whole number",
-    "boolean": "true or false",
-    "string": "text",
-}
 
 
 def reference() -> str:
@@ -35,24 +29,61 @@ def _add_section(sections: dict[str, str], title: str, schema: Schema) -> None:
     mappings = [option for option in options if option["type"] == "object"]
     parts = [f"## {title[0].upper()}{title[1:]}"]
     if others := [_values(option) for option in options if option["type"] != "object"]:
-        parts.append(f"Either a single value ({others[0]}) or a mapping.")
+        parts.append(f"Give either a single value ({others[0]}) or a mapping.")
     if len(mappings) == 1:
-        parts += [mappings[0]["description"], _table(sections, mappings[0], skip=None)]
-    for variant in mappings if len(mappings) > 1 else ():
-        implied = "" if "type" in variant.get("required", ()) else " (the default)"
-        parts.append(f"**`type: {kind_of(variant)}`**{implied}: {variant['description']}")
-        if len(variant["properties"]) > 1:
-            parts.append(_table(sections, variant, skip="type"))
+        # The row that leads here has already said what the mapping is, unless this says more.
+        if schema is SCENARIO or mappings[0] is not schema:
+            parts.append(mappings[0]["description"])
+        parts.append(_table(sections, mappings[0]["properties"], mappings[0].get("required", ())))
+    else:
+        parts += _variants(sections, mappings)
     sections[title] = "\n\n".join(parts) + "\n"
 
 
-def _table(sections: dict[str, str], schema: Schema, skip: str | None) -> str:
-    rows = ["| Key | Value | Default | Meaning |", "|---|---|---|---|"]
-    for key, wanted in schema["properties"].items():
-        if key != skip:
-            default = "required" if key in schema.get("required", ()) else _default(wanted)
-            value = _linked(sections, key, wanted)
-            rows.append(f"| `{key}` | {value} | {default} | {wanted['description']} |")
+def _variants(sections: dict[str, str], variants: list[Schema]) -> Iterator[str]:
+    """A list of the types with their own keys, and one table that has each key once."""
+    keys: dict[str, Schema] = {}
+    for variant in variants:
+        for key, wanted in variant["properties"].items():
+            if key != "type" and keys.setdefault(key, wanted) != wanted:
+                raise ValueError(f"`{key}` must mean the same for every `type` that has it")
+    shared = [
+        key
+        for key in keys
+        if all(key in v["properties"] and key not in v.get("required", ()) for v in variants)
+    ]
+    yield "Choose a `type`:"
+    yield "\n".join(_type_entry(variant, shared) for variant in variants)
+    if shared:
+        yield f"Every type takes {_listed(shared)}."
+    yield _table(sections, keys, required=())
+
+
+def _type_entry(variant: Schema, shared: Collection[str]) -> str:
+    required = variant.get("required", ())
+    own = [key for key in variant["properties"] if key != "type" and key not in shared]
+    groups = {
+        "needs": [key for key in own if key in required],
+        "takes": [key for key in own if key not in required],
+    }
+    clauses = ", and ".join(f"{verb} {_listed(keys)}" for verb, keys in groups.items() if keys)
+    implied = "" if "type" in required else " (the default)"
+    entry = f"- `{kind_of(variant)}`{implied}: {variant['description']}"
+    return f"{entry} It {clauses}." if clauses else entry
+
+
+def _listed(keys: Sequence[str]) -> str:
+    *most, last = (f"`{key}`" for key in keys)
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def _table(sections: dict[str, str], keys: dict[str, Schema], required: Collection[str]) -> str:
+    rows = ["| Key | Value (default) | Meaning |", "|---|---|---|"]
+    for key, wanted in keys.items():
+        value = _linked(sections, key, wanted)
+        if default := "required" if key in required else _default(wanted):
+            value += f" ({default})"
+        rows.append(f"| `{key}` | {value} | {wanted['description']} |")
     return "\n".join(rows)
 
 
@@ -74,7 +105,8 @@ def _linked(sections: dict[str, str], key: str, schema: Schema) -> str:
 def _values(schema: Schema) -> str:
     if "enum" in schema:
         return ", ".join(f"`{choice}`" for choice in schema["enum"])
-    return " ".join([_NOUNS[schema["type"]], *filter(None, [", ".join(_bounds(schema))])])
+    noun = "text" if schema["type"] == "string" else schema["type"]
+    return " ".join([noun, *filter(None, [", ".join(_bounds(schema))])])
 
 
 def _bounds(schema: Schema) -> Iterator[str]:

@@ -13,7 +13,7 @@ from sdop_ros.scenario.schema.value_types import point, schedule
 
 _SEARCH_AREA = {
     "near": point("The centre of the search area, a circle that holds the whole object."),
-    "within": positive("The radius of the search area, in metres."),
+    "within": positive("The radius of the search area."),
 }
 
 SENSING = either(

@@ -15,12 +15,12 @@ SCANNER = mapping(
     {
         "beams": integer("Beams in a scan.", minimum=2, maximum=10_000, default=360),
         "rate": positive("Scans per second.", maximum=1000, default=5),
-        "field_of_view": positive("Radians, centred ahead. A whole circle by default."),
-        "range_min": non_negative("Metres.", default=0.12),
-        "range_max": positive("Metres.", default=3.5),
-        "noise": non_negative("The standard deviation up close, in metres.", default=0.01),
-        "noise_share": share("The standard deviation far off, as a share of the range.", 0.035),
-        "noise_beyond": non_negative("The range at which far off begins, in metres.", default=0.5),
+        "field_of_view": positive("The angle that it covers, centred ahead, by default 2π."),
+        "range_min": non_negative("The least range.", default=0.12),
+        "range_max": positive("The greatest range.", default=3.5),
+        "noise": non_negative("The standard deviation up to `noise_beyond`.", default=0.01),
+        "noise_share": share("The standard deviation beyond it, as a share of the range.", 0.035),
+        "noise_beyond": non_negative("The range at which the noise changes.", default=0.5),
         "dropout": share("The share of beams that give no return.", 0.01),
         "outliers": share("The share of beams that give a random range.", 0.002),
     },
@@ -31,21 +31,21 @@ IMPERFECTIONS = mapping(
     "robot draws its own from the `seed`.",
     {
         "lag": non_negative("Seconds before a command takes effect.", maximum=10, default=0),
-        "pose_noise": non_negative("Standard deviation of the position, in metres.", default=0),
-        "yaw_noise": non_negative("Standard deviation of the heading, in radians.", default=0),
-        "placement_error": non_negative("Metres that it is set down off `start`.", default=0),
-        "placement_yaw_error": non_negative("Radians that it is set down off `yaw`.", default=0),
+        "pose_noise": non_negative("Noise in the position.", default=0),
+        "yaw_noise": non_negative("Noise in the heading.", default=0),
+        "placement_error": non_negative("How far off `start` it is placed.", default=0),
+        "placement_yaw_error": non_negative("How far off `yaw` it is placed.", default=0),
         "odometry_distance_error": share("The share by which odometry misjudges distance.", 0),
         "odometry_turn_error": share("The share by which odometry misjudges each turn.", 0),
         "odometry_veer": non_negative(
             "Radians by which odometry's heading drifts for each metre driven.", default=0
         ),
         "localiser_error": non_negative(
-            "Metres by which a localiser's fixes are off. Giving this or the next gives the robot "
-            "a localiser, whose error jumps after each 0.25 m or 0.2 rad.",
+            "A localiser's error of position. With this or `localiser_yaw_error` the robot has a "
+            "localiser, whose error jumps after each 0.25 m or 0.2 rad.",
             default=0,
         ),
-        "localiser_yaw_error": non_negative("Radians by which its fixes are off.", default=0),
+        "localiser_yaw_error": non_negative("A localiser's error of heading.", default=0),
         "turret_radius": positive(
             "Scanners see only a turret of this radius at the robot's scanner, and not its body."
         ),

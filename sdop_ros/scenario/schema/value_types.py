@@ -31,16 +31,16 @@ def topic_name(description: str, **keywords: object) -> Schema:
 
 
 def schedule(description: str, **keywords: object) -> Schema:
-    a = non_negative("The numerator.")
+    a = non_negative("The constant, or the numerator.")
     b = positive("The shift in time, in seconds.")
     return either(
         description,
         non_negative("A constant."),
-        variant("constant", "Always a.", {"a": non_negative("The value.")}, "a"),
-        variant("harmonic", "a / (t + b).", {"a": a, "b": b}, "a", "b"),
+        variant("constant", "The value is always a.", {"a": a}, "a"),
+        variant("harmonic", "The value is a / (t + b).", {"a": a, "b": b}, "a", "b"),
         variant(
             "power",
-            "a / (t + b)^p.",
+            "The value is a / (t + b)^p.",
             {"a": a, "b": b, "p": non_negative("The power.", maximum=10)},
             *"abp",
         ),
@@ -50,13 +50,13 @@ def schedule(description: str, **keywords: object) -> Schema:
 
 
 _CENTER = point("The centre.")
-_TURN = number("Radians anticlockwise about the vertical.", default=0)
+_TURN = number("Its anticlockwise turn about the vertical.", default=0)
 SHAPE = either(
     "A convex shape.",
     variant(
         "ball",
-        "A disc or a ball.",
-        {"center": _CENTER, "radius": positive("Metres.")},
+        "A circle or a ball.",
+        {"center": _CENTER, "radius": positive("The radius.")},
         "center",
         "radius",
     ),
@@ -95,7 +95,9 @@ SHAPE = either(
         },
         "vertices",
     ),
-    variant("point", "A single point.", {"center": point("The point.")}, "center"),
-    variant("map", "For a `region`: the hull of what the map shows in the search area.", {}),
+    variant("point", "A single point.", {"center": _CENTER}, "center"),
+    variant(
+        "map", "The hull of what the map shows in the search area. Only a `region` can be one.", {}
+    ),
     title="shape",
 )

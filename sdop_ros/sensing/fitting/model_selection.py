@@ -1,4 +1,7 @@
-"""Choosing the simplest convex boundary that explains the points."""
+"""Choosing the simplest convex boundary that explains the points.
+
+A circle that is sized by its silhouette also competes, where at most ten beams meet the object.
+"""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,9 @@
-"""How well a fitted boundary is known."""
+"""How well a fitted boundary is known.
+
+A bootstrap refits it with fresh noise, drawing each replica's model by the Akaike weights. A
+second term allows for corners between beams and for sides that were never seen. `ScanSensor` adds
+the scatter of the object's shifts, and the uncertainty of the pose.
+"""
 
 import math
 

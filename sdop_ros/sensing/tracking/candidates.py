@@ -1,4 +1,8 @@
-"""Judging which surfaces in a scan could be the object."""
+"""Judging which surfaces in a scan could be the object.
+
+A segment is free-standing if the scanner sees past both its ends, or if it is clearly curved. It
+is taken whole if it is no wider than the search area and lies partly in it.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""Cutting a merged scan into convex stretches of surface."""
+"""Cutting a merged scan into convex stretches of surface, at jumps and concavities.
+
+Stretches that a shadow or a dark stripe parted are joined again.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence

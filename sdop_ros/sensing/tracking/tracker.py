@@ -1,4 +1,9 @@
-"""Following one object from scan to scan, and noticing when it has moved or gone."""
+"""Following one object from scan to scan, and noticing when it has moved or gone.
+
+The object is kept while it is hidden, out of range or gives no returns. Something that hides all
+of it is a likely rival if it is about as wide, and an unlikely one if it is wider. Something that
+scores much more is a likely rival, unless the object is free-standing and the more central.
+"""
 
 import math
 from collections import deque
