@@ -55,9 +55,10 @@ class GraphManager(FleetNode):
         if cut.value:
             self._board.set_cut(self._now(), cut.value)
         self.add_on_set_parameters_callback(self._on_parameters)
+        self._readings: start_readings.StartReadings | None = None
         if start_readings.is_needed(self.scenario) and not self._lockstep:
-            readings = start_readings.StartReadings(self, self.scenario)
-            self.every(_REPEAT_EVERY, readings.share_news)
+            self._readings = start_readings.StartReadings(self, self.scenario, is_manager=True)
+            self.every(_REPEAT_EVERY, self._readings.share_news)
         if self._lockstep:
             self.create_subscription(PoseArray, topics.TRUTH, self._on_truth, qos.best_effort())
         else:
@@ -136,8 +137,11 @@ class GraphManager(FleetNode):
         return change
 
     def _start(self, *, by_order: bool) -> str:
+        is_new_run = not self._board.state(self._now()).run
         self._board.start(self._now(), by_order=by_order)
         state = self._board.state(self._now())
+        if is_new_run and self._readings is not None:
+            self._readings.note_beginning(state.run)
         absent = f"; not ready yet: {', '.join(sorted(self._unready))}" if self._unready else ""
         absent += "; the monitor is not recording every robot yet" * self._monitor_is_late()
         held = "; held by /sdop/estop" if state.estop else ""

@@ -39,7 +39,14 @@ def restart_agent(rig):
 
 
 def test_odometry_that_does_not_read_zero_at_the_start_and_every_restart(lab):
-    from support.plant import Rig
+    from rclpy.qos import QoSProfile
+    from std_msgs.msg import String
+
+    from support.plant import LATCHED, Rig
+
+    def a_new_manager_has_the_reading():
+        tables = [json.loads(message.data) for message in readings]
+        return any(table["manager_began"] == "" and table["entries"] for table in tables)
 
     def odometry_reads(at_start, yaw):
         def send(stamp):
@@ -55,6 +62,9 @@ def test_odometry_that_does_not_read_zero_at_the_start_and_every_restart(lab):
 
     rig = Rig(lab, burger(0.3, pose_source="odom_from_start"), autostart=False, yaw=0.3)
     believed = beliefs(lab)
+    readings = lab.listen(
+        String, "/sdop/start_readings", QoSProfile(depth=10, durability=LATCHED.durability)
+    )
     odometry_reads(2 - 1j, 0.6)
     rig.run_until(lambda: "has driven since its base was switched on" in lab.says())
     lab.call("/sdop/start")
@@ -65,6 +75,7 @@ def test_odometry_that_does_not_read_zero_at_the_start_and_every_restart(lab):
     rig.manager.wait()
     rig.run_until(lambda: "the graph manager is silent" in lab.says())
     rig.start_manager()
+    rig.run_until(a_new_manager_has_the_reading)
     assert_it_drives_and_knows_where()
     restart_agent(rig)
     assert_it_drives_and_knows_where()

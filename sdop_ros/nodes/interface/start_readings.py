@@ -1,7 +1,9 @@
 """`/sdop/start_readings`: what each robot's odometry read at its `start`.
 
 The graph manager and the agents each keep the whole table and repeat it, so that it outlasts the
-restart of any of them.
+restart of any of them. A robot drives only once the graph manager has repeated its entry. So a
+manager that began the run, and has no entry for a robot, knows that the robot has not driven. No
+other table proves anything by what it lacks.
 """
 
 import json
@@ -33,9 +35,11 @@ def is_needed(scenario: Scenario) -> bool:
 
 
 class StartReadings:
-    def __init__(self, node: Node, scenario: Scenario) -> None:
-        self.heard = False
-        """Whether any table has come, so that a missing entry means something."""
+    def __init__(self, node: Node, scenario: Scenario, *, is_manager: bool = False) -> None:
+        self.manager_began: str | None = None
+        """The run that the graph manager itself began, or "". None until its table has come."""
+        self._is_manager = is_manager
+        self._at_manager: dict[tuple[str, str], Entry] = {}
         self._scenario = scenario
         self._entries: dict[tuple[str, str], Entry] = {}
         self._has_news = True
@@ -46,6 +50,15 @@ class StartReadings:
 
     def get(self, run: str, robot: str) -> Entry | None:
         return self._entries.get((run, robot))
+
+    def at_manager(self, run: str, robot: str) -> Entry | None:
+        """A robot's entry in the graph manager's latest table."""
+        return self._at_manager.get((run, robot))
+
+    def note_beginning(self, run: str) -> None:
+        """Only the graph manager does this, and not for a run that it takes over."""
+        self.manager_began, self._has_news = run, True
+        self.share_news()
 
     def note(self, entry: Entry) -> Entry:
         """Replace a robot's entry. Only its own agent does this."""
@@ -62,7 +75,9 @@ class StartReadings:
                 {**e._asdict(), "reading": [*e.reading.position.tolist(), e.reading.yaw]}
                 for e in self._entries.values()
             ]
-            self._publisher.publish(String(data=json.dumps({"format": _FORMAT, "entries": rows})))
+            began = (self.manager_began or "") if self._is_manager else None
+            table = {"format": _FORMAT, "manager_began": began, "entries": rows}
+            self._publisher.publish(String(data=json.dumps(table)))
 
     def _keep(self, entry: Entry) -> None:
         known = self.get(entry.run, entry.robot)
@@ -76,9 +91,12 @@ class StartReadings:
             if table["format"] != _FORMAT:
                 return
             entries = [self._read(row) for row in table["entries"]]
+            began = table["manager_began"]
         except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
             return
-        self.heard = True
+        if isinstance(began, str) and not self._is_manager:
+            self.manager_began = began
+            self._at_manager = {(entry.run, entry.robot): entry for entry in entries}
         for entry in entries:
             self._keep(entry)
 
