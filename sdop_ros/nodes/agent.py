@@ -1,5 +1,8 @@
 """`sdop_agent`: one robot's agent, or with `robot:=r1,r2` several in one process."""
 
+from collections.abc import Callable
+from functools import partial
+
 from sdop_ros.agent import Agent
 from sdop_ros.nodes.interface.subscriptions import SharedSubscriptions
 from sdop_ros.nodes.process import run
@@ -16,7 +19,8 @@ def main(make_agent: AgentFactory = Agent) -> int:
     shared = SharedSubscriptions()
 
     def make_node(robot: str, reader: ParameterReader) -> AgentNode:
-        shell = LockstepAgent if reader.lockstep else TimedAgent
+        timed = partial(TimedAgent, shares_process=len(reader.robots) > 1)
+        shell: Callable[..., AgentNode] = LockstepAgent if reader.lockstep else timed
         services = len(reader.robots) <= _MOST_WITH_PARAMETER_SERVICES
         return shell(
             robot,

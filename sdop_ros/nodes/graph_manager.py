@@ -14,7 +14,8 @@ from sdop_ros.geometry import Array
 from sdop_ros.nodes.clocks import OwnClock
 from sdop_ros.nodes.interface import conversions, qos, start_readings, topics
 from sdop_ros.nodes.interface.json_messages import GraphMessage, Mode, Report
-from sdop_ros.nodes.interface.subscriptions import subscribe_to_any_publisher
+from sdop_ros.nodes.interface.json_topics import GraphPublisher, subscribe_to_reports
+from sdop_ros.nodes.interface.subscriptions import SharedSubscriptions, subscribe_to_any_publisher
 from sdop_ros.nodes.process import FleetNode, run
 from sdop_ros.nodes.station.link_switching import LinkSwitching
 from sdop_ros.sim import Ticks
@@ -46,7 +47,7 @@ class GraphManager(FleetNode):
         self._first_poll: float | None = None
         self._due = -math.inf
 
-        self._publisher = self.create_publisher(String, topics.GRAPH, qos.LATCHED)
+        self._publisher = GraphPublisher(self)
         self.create_service(Trigger, topics.START, self._on_start)
         self.create_service(Trigger, topics.STOP, self._on_stop)
         subscribe_to_any_publisher(self, Bool, topics.ESTOP, self._on_estop)
@@ -62,8 +63,7 @@ class GraphManager(FleetNode):
         if self._lockstep:
             self.create_subscription(PoseArray, topics.TRUTH, self._on_truth, qos.best_effort())
         else:
-            backlog = qos.best_effort(2 * len(self.scenario.robots))
-            self.create_subscription(String, topics.REPORTS, self._on_report, backlog)
+            subscribe_to_reports(self, SharedSubscriptions(), self._on_report, only_check_ins=True)
             self.create_subscription(String, topics.MONITORED, self._on_monitored, qos.LATCHED)
             self.every(_POLL, self._poll)
 
@@ -82,10 +82,7 @@ class GraphManager(FleetNode):
         self._unready.clear()
         self._poll()
 
-    def _on_report(self, message: String) -> None:
-        report = Report.from_json(message.data, self.scenario.dimension)
-        if report is None or report.robot not in self.scenario.names:
-            return
+    def _on_report(self, report: Report) -> None:
         if report.status is not None:
             self._positions[report.robot] = report.status.pose.position
         if report.fault is None:
@@ -127,8 +124,9 @@ class GraphManager(FleetNode):
                 links=self._board.links(now, self._positions),
                 stamp=stamp,
                 until=stamp + lasts,
+                cut_links=self._board.cut_links(),
             )
-            self._publisher.publish(String(data=message.to_json()))
+            self._publisher.publish(message)
 
     def _announce(self, change: str) -> str:
         """Log a change, and have the next poll tell the fleet."""

@@ -19,6 +19,8 @@ from sdop_ros.nodes.clocks import OwnClock
 from sdop_ros.nodes.interface import conversions, qos, topics
 from sdop_ros.nodes.interface.fleet_view import FleetView
 from sdop_ros.nodes.interface.json_messages import FleetState, GraphMessage, Report
+from sdop_ros.nodes.interface.json_topics import subscribe_to_graph, subscribe_to_reports
+from sdop_ros.nodes.interface.subscriptions import SharedSubscriptions
 from sdop_ros.nodes.process import FleetNode, run
 from sdop_ros.nodes.robot.timed_agent import REPORT_RATE
 from sdop_ros.nodes.station.live_view import LiveView
@@ -71,9 +73,9 @@ class Monitor(FleetNode):
         self._view = LiveView(self, scenario)
         self._logged_at = 0.0
 
-        backlog = qos.best_effort(4 * len(scenario.robots))
-        self.create_subscription(String, topics.REPORTS, self._on_report, backlog)
-        self.create_subscription(String, topics.GRAPH, self._on_graph, qos.LATCHED)
+        subscriptions = SharedSubscriptions()
+        subscribe_to_reports(self, subscriptions, self._on_report)
+        subscribe_to_graph(self, subscriptions, self._on_graph)
         if self._lockstep:
             self._scored = self.create_publisher(Time, topics.SCORED, qos.NEWEST)
         else:
@@ -87,14 +89,12 @@ class Monitor(FleetNode):
         self._finish(cut_short=not self._observer.complete)
         self._met_topic.wait_for_all_acked(_MET_PATIENCE)
 
-    def _on_report(self, message: String) -> None:
-        report = Report.from_json(message.data, self.scenario.dimension)
-        if report is not None and report.robot in self.scenario.names:
-            self._reports[report.robot] = self._own_clock.now(), report
-            self._keep_step()
+    def _on_report(self, report: Report) -> None:
+        self._reports[report.robot] = self._own_clock.now(), report
+        self._keep_step()
 
-    def _on_graph(self, message: String) -> None:
-        if (graph := GraphMessage.from_json(message.data)) is not None:
+    def _on_graph(self, graph: GraphMessage | None) -> None:
+        if graph is not None:
             self._fleet.hear(graph.stamp if self._lockstep else self._own_clock.now(), graph)
             self._keep_step()
 

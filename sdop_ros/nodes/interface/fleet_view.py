@@ -1,5 +1,7 @@
 """What a node believes of the fleet, from the graph manager's messages."""
 
+import math
+
 from sdop_ros.network import Links
 from sdop_ros.nodes.interface.json_messages import FleetState, GraphMessage, Mode
 
@@ -35,6 +37,15 @@ class FleetView:
     @property
     def links(self) -> Links:
         return self.message.links if self.message else {}
+
+    def links_without_cuts(self, name: str) -> Links:
+        """Only this robot's."""
+        cut = self.message.cut_links if self.message else {}
+        return {name: (*self.links.get(name, ()), *cut.get(name, ()))}
+
+    def silence(self, now: float) -> float:
+        """Seconds since the graph manager last said something that counts."""
+        return now - self._heard_at if self.message else math.inf
 
     def is_idle(self, now: float) -> bool:
         """Whether the fleet has no claim on its robots: it neither runs nor is in an emergency."""

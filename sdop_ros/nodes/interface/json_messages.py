@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any
 
@@ -70,6 +70,8 @@ class GraphMessage:
     stamp: float
     until: float
     """The next message comes by then."""
+    cut_links: Links = field(default_factory=dict)
+    """The links that would be open but for `fleet.cut`."""
 
     def to_json(self) -> str:
         t0 = self.stamp - self.fleet.t if self.fleet.run else None
@@ -82,9 +84,10 @@ class GraphMessage:
             return cls(
                 scenario=str(fields["scenario"]),
                 fleet=FleetState.read(fields["fleet"]),
-                links={name: tuple(map(str, heard)) for name, heard in fields["links"].items()},
+                links=_read_links(fields["links"]),
                 stamp=_time(fields["stamp"]),
                 until=_time(fields["until"]),
+                cut_links=_read_links(fields.get("cut_links", {})),
             )
         except _MALFORMED:
             return None
@@ -132,6 +135,10 @@ class Report:
             )
         except _MALFORMED:
             return None
+
+
+def _read_links(fields: dict[str, Any]) -> Links:
+    return {name: tuple(map(str, heard)) for name, heard in fields.items()}
 
 
 def _read_status(robot: str, fields: dict[str, Any], dimension: int) -> Status:

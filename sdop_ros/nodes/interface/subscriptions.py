@@ -1,5 +1,6 @@
 """Subscribing once per process, and to a publisher whose kind, name or type is not known."""
 
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -9,8 +10,39 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from sdop_ros.nodes.interface import qos
+from sdop_ros.nodes.process import FleetNode
 
 Decoded = TypeVar("Decoded")
+
+_LOOK_EVERY = 0.25  # s of wall time
+# Counting a topic's publishers takes longer in a larger fleet, which also has more topics.
+_TOPICS_PER_LOOK = 16
+
+
+class OnDemand:
+    """A subscription that is held only while it is needed, so that nothing is sent otherwise."""
+
+    def __init__(
+        self,
+        node: Node,
+        message_type: type,
+        topic: str,
+        callback: Callable[[Any], None],
+        profile: QoSProfile,
+    ) -> None:
+        self._node = node
+        self._arguments = message_type, topic, callback, profile
+        self._subscription: Any = None
+
+    def set_needed(self, needed: bool) -> None:
+        if needed and self._subscription is None:
+            # An event handler would keep the subscription alive.
+            self._subscription = self._node.create_subscription(
+                *self._arguments, event_callbacks=qos.no_subscription_events()
+            )
+        elif not needed and self._subscription is not None:
+            self._node.destroy_subscription(self._subscription)
+            self._subscription = None
 
 
 class SharedSubscriptions:
@@ -18,6 +50,7 @@ class SharedSubscriptions:
 
     def __init__(self) -> None:
         self._listeners: dict[str, list[Callable[[Any], None]]] = {}
+        self._looks: deque[Callable[[], None]] = deque()
 
     def add(
         self,
@@ -28,6 +61,41 @@ class SharedSubscriptions:
         decode: Callable[[Any], Decoded],
         listener: Callable[[Decoded], None],
     ) -> None:
+        if share := self._add_listener(topic, decode, listener):
+            node.create_subscription(message_type, topic, share, profile)
+
+    def add_for_other_programs(
+        self,
+        node: FleetNode,
+        message_type: type,
+        topic: str,
+        profile: QoSProfile,
+        decode: Callable[[Any], Decoded],
+        listener: Callable[[Decoded], None],
+        *,
+        own_topic: str,
+    ) -> None:
+        """Subscribe only while a program other than the fleet's own nodes publishes `topic`.
+
+        Each of the fleet's nodes that advertises `topic` has advertised `own_topic` first, so any
+        other publisher is one too many.
+        """
+        if not (share := self._add_listener(topic, decode, listener)):
+            return
+        subscription = OnDemand(node, message_type, topic, share, profile)
+        plain, own = map(node.resolve_topic_name, (topic, own_topic))
+
+        def look() -> None:
+            subscription.set_needed(node.count_publishers(plain) > node.count_publishers(own))
+
+        if not self._looks:
+            node.every(_LOOK_EVERY, self._look, wall=True)
+        self._looks.append(look)
+
+    def _add_listener(
+        self, topic: str, decode: Callable[[Any], Decoded], listener: Callable[[Decoded], None]
+    ) -> Callable[[Any], None] | None:
+        """For a topic's first listener, return the callback that serves them all."""
         listeners = self._listeners.setdefault(topic, [])
         listeners.append(listener)
 
@@ -36,8 +104,12 @@ class SharedSubscriptions:
             for each in listeners:
                 each(decoded)
 
-        if len(listeners) == 1:
-            node.create_subscription(message_type, topic, share, profile)
+        return share if len(listeners) == 1 else None
+
+    def _look(self) -> None:
+        for _ in range(min(len(self._looks), _TOPICS_PER_LOOK)):
+            self._looks[0]()
+            self._looks.rotate(-1)
 
 
 def subscribe_to_any_publisher(

@@ -7,7 +7,9 @@ from importlib.util import find_spec
 from sdop_ros.errors import InputError
 from sdop_ros.scenario import Robot, RosSettings, Scenario
 
+CHECK_INS = "/sdop/check_ins"
 CLOCK = "/clock"
+COMPRESSED_GRAPH = "/sdop/compressed_graph"
 DIAGNOSTICS = "/diagnostics"
 ESTOP = "/sdop/estop"
 GAZEBO_CLOCK = "/sdop/gazebo_clock"
@@ -15,6 +17,7 @@ GRAPH = "/sdop/graph"
 MARKERS = "/sdop/markers"
 MET = "/sdop/met"
 MONITORED = "/sdop/monitored"
+PACKETS = "/sdop/packets"
 REPORTS = "/sdop/reports"
 SCORED = "/sdop/scored"
 START = "/sdop/start"
@@ -27,19 +30,24 @@ TRUTH = "/sdop/truth"
 # In each robot's namespace.
 BEACON = "sdop/beacon"
 BOUNDARY = "sdop/boundary"
+COMPRESSED_REPORT = "sdop/compressed_report"
 ESTIMATE = "sdop/pose"
 HEARTBEAT = "sdop/heartbeat"
+INBOX = "sdop/inbox"
 PROJECTION = "sdop/projection"
 RECORDS = "sdop/records"
 TRUE_ODOMETRY = "sdop/truth"
 
 # What follows a fleet into a namespace.
 OF_THE_FLEET = (
-    *(DIAGNOSTICS, ESTOP, GRAPH, MARKERS, MET, MONITORED),
-    *(REPORTS, SCORED, START, START_READINGS, STOP, TRUTH),
+    *(CHECK_INS, COMPRESSED_GRAPH, DIAGNOSTICS, ESTOP, GRAPH, MARKERS, MET, MONITORED),
+    *(PACKETS, REPORTS, SCORED, START, START_READINGS, STOP, TRUTH),
 )
 OF_A_SIMULATION = (CLOCK, GAZEBO_CLOCK, TF, TF_STATIC)
-OF_EACH_ROBOT = (BEACON, BOUNDARY, ESTIMATE, HEARTBEAT, PROJECTION, RECORDS, TRUE_ODOMETRY)
+OF_EACH_ROBOT = (
+    *(BEACON, BOUNDARY, COMPRESSED_REPORT, ESTIMATE, HEARTBEAT),
+    *(INBOX, PROJECTION, RECORDS, TRUE_ODOMETRY),
+)
 
 COMMAND_TYPES = {False: "geometry_msgs/msg/Twist", True: "geometry_msgs/msg/TwistStamped"}
 """By whether the command is stamped."""

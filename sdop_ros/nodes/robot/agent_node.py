@@ -4,29 +4,32 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
-from geometry_msgs.msg import PointStamped, PolygonStamped, PoseStamped
+from geometry_msgs.msg import PointStamped, PolygonStamped
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import LaserScan
-from std_msgs.msg import Bool, String
+from std_msgs.msg import Bool, UInt8MultiArray
 
-from sdop_ros.agent import Agent, Broadcast
+from sdop_ros.agent import Agent
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.errors import InputError
-from sdop_ros.geometry import Pose
+from sdop_ros.geometry import Array, Pose
 from sdop_ros.motion import Command
 from sdop_ros.nodes.clocks import TWO_CLOCKS
 from sdop_ros.nodes.interface import conversions, qos, topics
 from sdop_ros.nodes.interface.diagnostic_words import COMMAND_TOPIC, OTHER_SCENARIO
 from sdop_ros.nodes.interface.fleet_view import FleetView
 from sdop_ros.nodes.interface.json_messages import GraphMessage, Report
+from sdop_ros.nodes.interface.json_topics import ReportPublisher, subscribe_to_graph
 from sdop_ros.nodes.interface.subscriptions import (
     SharedSubscriptions,
     subscribe_to_any_publisher,
     subscribe_to_one_of,
 )
 from sdop_ros.nodes.robot.diagnostics import Diagnostics
-from sdop_ros.nodes.robot.peer_topics import PeerTopic
+from sdop_ros.nodes.robot.peers import packets
+from sdop_ros.nodes.robot.peers.mailbox import Mailbox
+from sdop_ros.nodes.robot.peers.plain_topics import PlainTopic
 from sdop_ros.nodes.robot.pose_sources import open_pose_source
 from sdop_ros.nodes.robot.robot_node import RobotNode
 from sdop_ros.radio import Radio
@@ -36,6 +39,7 @@ AgentFactory: TypeAlias = Callable[[AgentConfig], Agent]
 
 NODE_NAME = "sdop_agent"
 _MAX_SPEED = "max_speed"
+_PACKETS_KEPT = 5  # for each robot of the fleet
 
 
 class AgentNode(RobotNode, ABC):
@@ -49,24 +53,30 @@ class AgentNode(RobotNode, ABC):
         self.agent = make_agent(config)
         self.fleet = FleetView()
         self.dropped = 0
-        self._radio = Radio(self.agent)
+        self.radio = Radio(self.agent)
         self._diagnostics = Diagnostics(self, robot)
 
+        self._reports = ReportPublisher(self, robot)
+        self.mailbox = Mailbox(robot, self.scenario.graph.senders(robot), self.radio.other_bodies)
+        backlog = qos.best_effort(_PACKETS_KEPT * len(self.scenario.robots))
+        for topic in (self.own_topic(topics.INBOX), topics.PACKETS):
+            shared.add(self, UInt8MultiArray, topic, backlog, _read_packet, self._on_packet)
+
         topic = topics.ESTIMATE if config.protocol.type == "projection" else topics.RECORDS
-        senders, bodies = self.scenario.graph.senders(robot), self._radio.other_bodies
-        self.messages = PeerTopic(self, config, topic, senders, shared, self.on_news)
-        self.beacons = PeerTopic(self, config, topics.BEACON, bodies, shared, self.on_news)
+        self.plain_messages = PlainTopic(self, config, topic)
+        self.plain_messages.listen(shared, self.mailbox.messages, self.on_news)
+        self.plain_beacons = PlainTopic(self, config, topics.BEACON)
+        self.plain_beacons.listen(shared, self.mailbox.beacons, self.on_news)
         self._estimates = None
         if topic != topics.ESTIMATE:
-            self._estimates = self._advertise(PoseStamped, topics.ESTIMATE)
+            self._estimates = PlainTopic(self, config, topics.ESTIMATE)
         self._projections = self._advertise(PointStamped, topics.PROJECTION)
         self._boundaries = self._advertise(PolygonStamped, topics.BOUNDARY)
-        self._reports = self._advertise(String, topics.REPORTS)
 
         self.pose_source = open_pose_source(self, config, self.on_pose)
         scan_topics = config.ros.names_of(config.ros.scan_topic)
         subscribe_to_one_of(self, LaserScan, scan_topics, self.on_scan, qos.best_effort(2))
-        shared.add(self, String, topics.GRAPH, qos.LATCHED, _read_graph, self._on_graph)
+        subscribe_to_graph(self, shared, self._on_graph)
         subscribe_to_any_publisher(self, Bool, topics.ESTOP, self._on_estop)
         self._declare_max_speed()
 
@@ -90,33 +100,43 @@ class AgentNode(RobotNode, ABC):
         clocks = Diagnosis((TWO_CLOCKS,) if self.has_two_clocks() else ())
         return clocks + self.pose_source.diagnose()
 
-    def broadcast(self, broadcast: Broadcast, stamp: float) -> None:
-        header = conversions.to_header(stamp, self.config.frame)
-        if broadcast.message is not None:
-            self.messages.send(broadcast.message, header)
-        if broadcast.beacon is not None:
-            self.beacons.send(broadcast.beacon, header)
+    def address(self, now: float, beacon: Array | None) -> dict[str, Array]:
+        """A cut closes a link to the protocol, but robots that are in range must still be seen."""
+        if beacon is None:
+            return {}
+        name = self.config.name
+        in_range = self.scenario.graph.in_range(self.fleet.links_without_cuts(name), name)
+        return self.radio.address_beacon(now, beacon, in_range)
+
+    def whole(self, message: Array | None) -> Array | None:
+        """All that this period's message stands for."""
+        whole = None if message is None else self.agent.whole_message()
+        return message if whole is None else whole
 
     def decide(self, now: float, *, sent_at: float | None = None) -> Command:
         """Run one period on the mail that has come, or on just that which was `sent_at` a stamp."""
         frames = (self.config.frame, self.pose_source.frame, "")
-        messages = self.messages.collect(frames, self.agent.accepts, sent_at)
-        self._radio.pass_beacons(now, self.beacons.collect(frames, lambda _: True, sent_at))
+        arrived = self.mailbox.messages.collect(frames, self.agent.accepts, sent_at)
+        messages = {sender: tables[-1] for sender, tables in arrived.items()}
+        beacons = self.mailbox.beacons.collect(frames, lambda _: True, sent_at)
+        self.radio.pass_beacons(now, {sender: tables[-1] for sender, tables in beacons.items()})
         t = self.fleet.state(now).t
         if (hold := self.fleet.hold(now)) is not None:
             self.agent.look(t)
             return self.agent.halt(hold)
-        return self._radio.step(now, t, self.fleet.links.get(self.config.name, ()), messages)
+        return self.radio.step(now, t, self.fleet.links.get(self.config.name, ()), messages)
 
     def show_steering(self, stamp: float) -> None:
-        if (status := self.agent.status()) is not None:
+        estimates, projections = self._estimates, self._projections
+        wanted = projections.get_subscription_count() or (estimates and estimates.is_wanted)
+        if wanted and (status := self.agent.status()) is not None:
             header = conversions.to_header(stamp, self.config.frame)
             point = conversions.to_point(status.projection)
-            self._projections.publish(PointStamped(header=header, point=point))
-            if self._estimates is not None:
-                self._estimates.publish(conversions.to_pose_stamped(status.estimate, header))
+            projections.publish(PointStamped(header=header, point=point))
+            if estimates is not None:
+                estimates.send(status.estimate[None], stamp)
 
-    def report(self, now: float, stamp: float) -> None:
+    def report(self, now: float, stamp: float, *, to_manager: bool) -> None:
         report = Report(
             robot=self.config.name,
             scenario=self.scenario.digest,
@@ -125,14 +145,14 @@ class AgentNode(RobotNode, ABC):
             fault=self.fault(now) or self.output.problem,
             status=self.agent.status(),
         )
-        self._reports.publish(String(data=report.to_json()))
+        self._reports.publish(report, to_manager=to_manager)
 
     def diagnose(self, now: float, stamp: float) -> None:
         hold = self.agent.hold
         if not self._diagnostics.is_due(now, hold):
             return
-        status, graph, fault = self.agent.status(), self.fleet.message, self.fault(now)
-        parts = (self, self.agent, self.messages, self.beacons, self.pose_source)
+        graph, fault = self.fleet.message, self.fault(now)
+        parts = (self, self.agent, self.mailbox, self.pose_source)
         warnings = (
             fault if fault and not fault.startswith("waiting") else None,
             OTHER_SCENARIO if graph and graph.scenario != self.scenario.digest else None,
@@ -146,7 +166,8 @@ class AgentNode(RobotNode, ABC):
         diagnosis = Diagnosis(tuple(filter(None, warnings)), values) + self.agent.diagnose()
         diagnosis += self.diagnose_inputs()
         self._diagnostics.publish(now, hold, self.agent.activity(), diagnosis)
-        if status is not None and (outline := self.agent.sensor.outline()) is not None:
+        wanted = self._boundaries.get_subscription_count() and self.agent.status() is not None
+        if wanted and (outline := self.agent.sensor.outline()) is not None:
             header = conversions.to_header(stamp, self.config.frame)
             self._boundaries.publish(conversions.to_polygon(outline, header))
 
@@ -156,6 +177,10 @@ class AgentNode(RobotNode, ABC):
 
     def _advertise(self, message_type: type, topic: str) -> Any:
         return self.create_publisher(message_type, self.own_topic(topic), qos.RELIABLE)
+
+    def _on_packet(self, packet: packets.Packet | None) -> None:
+        self.mailbox.add(packet)
+        self.on_news()
 
     def _on_graph(self, message: GraphMessage | None) -> None:
         if message is None:
@@ -188,5 +213,5 @@ class AgentNode(RobotNode, ABC):
         return SetParametersResult(successful=True)
 
 
-def _read_graph(message: String) -> GraphMessage | None:
-    return GraphMessage.from_json(message.data)
+def _read_packet(message: UInt8MultiArray) -> packets.Packet | None:
+    return packets.read(bytes(message.data))

@@ -35,6 +35,8 @@ class Diagnostics:
             warning for warning in dict.fromkeys(diagnosis.warnings) if warning != hold
         )
         self._log_changes(hold, warnings if now - self._began_at >= _WARM_UP else ())
+        if not self._publisher.get_subscription_count():
+            return
         if hold is not None and not hold.startswith(_ROUTINE):
             level = DiagnosticStatus.ERROR
         else:

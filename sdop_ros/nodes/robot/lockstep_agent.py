@@ -1,6 +1,6 @@
 """The agent in step with the built-in simulator, so that the machine's speed changes nothing.
 
-For each tick it waits for its pose and scan, speaks, waits for the others, and then commands.
+For each tick it waits for its pose, scan and links, speaks, waits for the others, and commands.
 The simulator repeats a tick that goes unanswered, and the agent then repeats all that it said.
 """
 
@@ -15,6 +15,7 @@ from sdop_ros.motion import Command
 from sdop_ros.nodes.interface import conversions
 from sdop_ros.nodes.interface.json_messages import GraphMessage
 from sdop_ros.nodes.robot.agent_node import AgentNode
+from sdop_ros.nodes.robot.peers.outbox import SharedOutbox
 from sdop_ros.sim import Ticks
 
 
@@ -25,6 +26,7 @@ class LockstepAgent(AgentNode):
         self._ticks = Ticks(self.config.protocol.rate)
         scanner = self.scenario.robot(self.config.name).scanner
         self._ticks_per_scan = scanner and self._ticks.between(scanner.rate)
+        self._outbox = SharedOutbox(self, self.config, lockstep=True)
         self._silence = np.full((1, self.config.dimension), np.nan)
         self._command = Command.zero(self.config.dimension)
         self._scan: LaserScan | None = None
@@ -39,7 +41,9 @@ class LockstepAgent(AgentNode):
             # Without the source's accuracy, as in `sdop simulate`, whose run this must repeat.
             self.agent.see_pose(self._ticks.time(tick), pose)
         elif tick == self._tick and self._spoken is not None:
-            self.broadcast(self._spoken, stamp)
+            if tick % self._ticks.per_command == 0:
+                self._outbox.repeat()
+                self._send_plain(self._spoken)
             if self._answered:
                 self._answer()
         self.on_news()
@@ -58,11 +62,12 @@ class LockstepAgent(AgentNode):
         now = self._ticks.time(self._tick)
         is_period = self._tick % self._ticks.per_command == 0
         if self._spoken is None:
-            if not self._take_scan(now):
+            # The links say who is in range of its beacon.
+            if not self._has_graph() or not self._take_scan(now):
                 return
-            self._spoken = self._audible(self.agent.announce(now)) if is_period else Broadcast()
-            self.broadcast(self._spoken, self._stamp)
-        if self._has_graph() and (not is_period or self._has_heard_everyone()):
+            self._spoken = self._speak(now) if is_period else Broadcast()
+            self._send_plain(self._spoken)
+        if not is_period or self.mailbox.has_heard_everyone(self._stamp):
             if is_period:
                 self._command = self.decide(now, sent_at=self._stamp)
             self._answered = True
@@ -79,26 +84,28 @@ class LockstepAgent(AgentNode):
         self.agent.see_scan(now, conversions.from_laser_scan(self._scan, now))
         return True
 
-    def _audible(self, broadcast: Broadcast) -> Broadcast:
-        """The others wait for a word, so having nothing to say is sent as one that they drop."""
-        message, beacon = broadcast
+    def _speak(self, now: float) -> Broadcast:
+        """Send the packet, and return the same for the plain topics.
+
+        Their listeners wait for a word too, so having nothing to say is one that they drop.
+        """
+        message, beacon = self.agent.announce(now)
+        self._outbox.send(self._stamp, message, self.scenario.names, self.address(now, beacon))
+        whole = self.whole(message)
         return Broadcast(
-            self._silence if message is None else message,
-            self._silence if beacon is None and self.beacons.inbox else beacon,
+            self._silence if whole is None else whole,
+            self._silence if beacon is None and self.radio.other_bodies else beacon,
         )
+
+    def _send_plain(self, spoken: Broadcast) -> None:
+        self.plain_messages.send(spoken.message, self._stamp)
+        self.plain_beacons.send(spoken.beacon, self._stamp)
 
     def _has_graph(self) -> bool:
         graph = self.fleet.message
         return graph is not None and self._tick < self._ticks.at(graph.until)
 
-    def _has_heard_everyone(self) -> bool:
-        return all(
-            inbox and inbox[-1].stamp == self._stamp
-            for topic in (self.messages, self.beacons)
-            for inbox in topic.inbox.values()
-        )
-
     def _answer(self) -> None:
         self.output.send(self._command, conversions.to_stamp(self._stamp))
         if self._tick % self._ticks.per_record == 0:
-            self.report(self._ticks.time(self._tick), self._stamp)
+            self.report(self._ticks.time(self._tick), self._stamp, to_manager=False)

@@ -10,13 +10,16 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Empty
 
 from sdop_ros.diagnosis import Diagnosis
-from sdop_ros.geometry import Pose
+from sdop_ros.geometry import Array, Pose
 from sdop_ros.motion import Command
+from sdop_ros.network import ProximityGraph
 from sdop_ros.nodes.clocks import StampAge
 from sdop_ros.nodes.interface import qos, topics
 from sdop_ros.nodes.interface.json_messages import GraphMessage
 from sdop_ros.nodes.interface.start_readings import StartReadings
 from sdop_ros.nodes.robot.agent_node import AgentNode
+from sdop_ros.nodes.robot.peers.listeners import Listeners
+from sdop_ros.nodes.robot.peers.outbox import AddressedOutbox, Outbox, SharedOutbox
 from sdop_ros.nodes.robot.pose_sources import OdometryFromStart
 from sdop_ros.nodes.robot.pose_sources.start_reading import StartReading
 from sdop_ros.nodes.robot.scan_input import ScanInput
@@ -26,13 +29,15 @@ GUARD_RATE = 20.0
 """However slow the protocol, a robot checks its sensors and repeats its command this often."""
 REPORT_RATE = 10.0
 
+_CHECK_IN_EVERY = 1.0  # s
+_MANAGER_RESTARTED_AFTER = 0.5  # s
 _HOLD_AFTER_EXCEPTION = 1.0  # s
 # The most that a healthy pose source's stamps lag behind.
 _POSE_LAG = 0.25  # s
 
 
 class TimedAgent(AgentNode):
-    def __init__(self, *arguments: Any, **options: Any) -> None:
+    def __init__(self, *arguments: Any, shares_process: bool = False, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self._ticks = Ticks(self.config.protocol.rate, at_least=GUARD_RATE)
         self._tick = -1
@@ -43,6 +48,13 @@ class TimedAgent(AgentNode):
             self.pose_source.start_reading = StartReading(
                 self.config, self.fleet, StartReadings(self, self.scenario), self.own_clock.now
             )
+        self._outbox = self._open_outbox(shares_process)
+        period, graph = 1.0 / self.config.protocol.rate, self.scenario.graph
+        self._listeners = Listeners(graph, self.config.name, period=period, delay=self.config.delay)
+        self._message: Array | None = None
+        self._message_stamp = 0.0
+        self._told: set[str] = set()
+        self._checked_in_at = -math.inf
         self._exception, self._exception_time = "", -math.inf
         heartbeat = self.own_topic(topics.HEARTBEAT)
         self._heartbeats = self.create_publisher(Empty, heartbeat, qos.NEWEST)
@@ -61,7 +73,15 @@ class TimedAgent(AgentNode):
             self.agent.see_scan(now, scan)
 
     def on_graph(self, message: GraphMessage) -> None:
-        self.fleet.hear(self.own_clock.now(), message)
+        now = self.own_clock.now()
+        self.fleet.hear(now, message)
+        if self.fleet.message is message:
+            self._listeners.hear(message)
+            # A link that opens unforeseen must not wait for the next period's message.
+            if late := self._listeners.at(self.fleet.state(now).t) - self._told:
+                self._told |= late
+                with self._stopping_on_exception():
+                    self._outbox.send(self._message_stamp, self._message, late, {})
 
     def diagnose_inputs(self) -> Diagnosis:
         return super().diagnose_inputs() + self._scans.diagnose()
@@ -73,7 +93,7 @@ class TimedAgent(AgentNode):
         with self._stopping_on_exception():
             self.output.match_base()
             if is_period:
-                self.broadcast(self.agent.announce(now), stamp)
+                self._speak(now, stamp)
                 self._command = self.decide(now)
         if (hold := self._hold(now)) is not None:
             self._command = self.agent.halt(hold)
@@ -87,7 +107,34 @@ class TimedAgent(AgentNode):
             if is_period:
                 self.show_steering(stamp)
             if self._tick % self._ticks.between(REPORT_RATE) == 0:
-                self.report(now, stamp)
+                self.report(now, stamp, to_manager=self._checks_in(now))
+
+    def _open_outbox(self, shares_process: bool) -> Outbox:
+        if shares_process:
+            return SharedOutbox(self, self.config, lockstep=False)
+        name, graph = self.config.name, self.scenario.graph
+        receivers = [other for other in graph.names if name in graph.senders(other)]
+        return AddressedOutbox(self, self.config, sorted({*receivers, *self.radio.other_bodies}))
+
+    def _speak(self, now: float, stamp: float) -> None:
+        message, beacon = self.agent.announce(now)
+        self._message = message if message is not None and message.size else None
+        self._message_stamp, self._told = stamp, self._listeners.at(self.fleet.state(now).t)
+        self._outbox.send(stamp, self._message, self._told, self.address(now, beacon))
+        if self.plain_messages.is_wanted:
+            self.plain_messages.send(self.whole(message), stamp)
+        self.plain_beacons.send(beacon, stamp)
+
+    def _checks_in(self, now: float) -> bool:
+        """Once it runs the fleet, the graph manager needs nothing but a proximity graph's poses."""
+        is_needed = (
+            not self.fleet.state(now).run
+            or self.fleet.silence(now) > _MANAGER_RESTARTED_AFTER
+            or isinstance(self.scenario.graph, ProximityGraph)
+        )
+        if is_due := is_needed or now - self._checked_in_at >= _CHECK_IN_EVERY:
+            self._checked_in_at = now
+        return is_due
 
     def _hold(self, now: float) -> str | None:
         if now - self._exception_time < _HOLD_AFTER_EXCEPTION:

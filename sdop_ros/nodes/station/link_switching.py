@@ -39,7 +39,7 @@ class LinkSwitching:
 
     def set_cut(self, now: float, text: str) -> None:
         """Close the links that `text` names, like "r1-r2 r2-r3", and restore all others."""
-        for sender, receiver in _arcs_in(text):
+        for sender, receiver in cut_arcs(text, directed=True):
             if sender == receiver or not {sender, receiver} <= set(self._graph.names):
                 link, names = f"{sender}-{receiver}".rstrip("-"), ", ".join(self._graph.names)
                 raise InputError(f"{link!r} is no link. Write a-b, with two of: {names}")
@@ -61,13 +61,16 @@ class LinkSwitching:
         if phase != self._phase or not state.run:
             self._phase_links = self._graph.links(phase, positions)
             self._phase = phase if state.run else None
-        cut = _arcs_in(state.cut)
-        if not self._graph.directed:
-            cut |= {(b, a) for a, b in cut}
-        return {
-            receiver: tuple(sender for sender in senders if (sender, receiver) not in cut)
-            for receiver, senders in self._phase_links.items()
-        }
+        links = dict(self._phase_links)
+        for receiver, cut in self.cut_links().items():
+            links[receiver] = tuple(sender for sender in links[receiver] if sender not in cut)
+        return links
+
+    def cut_links(self) -> Links:
+        """Those that the last call of `links` left out because they are cut."""
+        cut = cut_arcs(self._state.cut, directed=self._graph.directed)
+        arcs = [(a, b) for a, b in cut if a in self._phase_links.get(b, ())]
+        return {b: tuple(sorted(a for a, to in arcs if to == b)) for _, b in arcs}
 
     def time_to_switch(self, now: float) -> float:
         state = self.state(now)
@@ -82,5 +85,6 @@ class LinkSwitching:
         self._state, self._state_time = replace(self.state(now), **changes), now
 
 
-def _arcs_in(text: str) -> set[Arc]:
-    return {link.partition("-")[::2] for link in text.replace(",", " ").split()}
+def cut_arcs(text: str, *, directed: bool) -> set[Arc]:
+    arcs = {link.partition("-")[::2] for link in text.replace(",", " ").split()}
+    return arcs if directed else arcs | {(b, a) for a, b in arcs}

@@ -10,6 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from sdop_ros.geometry import Array
 from sdop_ros.nodes.interface import conversions, qos, topics
+from sdop_ros.nodes.interface.subscriptions import OnDemand
 from sdop_ros.nodes.station.markers import draw_fleet, draw_map, draw_world
 from sdop_ros.scenario import Scenario
 from sdop_ros.sim import Snapshot
@@ -28,12 +29,17 @@ class LiveView:
         self._fleet: list[Marker] = []
         self._boundaries: dict[str, Array] = {}
         self._drawn_at = 0.0
+        self._subscriptions = []
         for name in scenario.names:
             topic, keep = topics.of_robot(name, topics.BOUNDARY), partial(self._on_boundary, name)
-            node.create_subscription(PolygonStamped, topic, keep, qos.best_effort(1))
+            self._subscriptions.append(
+                OnDemand(node, PolygonStamped, topic, keep, qos.best_effort(1))
+            )
 
     def is_due(self) -> bool:
         watched = self._publisher.get_subscription_count() > 0
+        for subscription in self._subscriptions:
+            subscription.set_needed(watched)
         return watched and time.monotonic() - self._drawn_at > _PERIOD
 
     def draw(self, snapshot: Snapshot, optimum: Sequence[float] | None) -> None:

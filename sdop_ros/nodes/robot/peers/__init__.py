@@ -1,0 +1,1 @@
+"""What agents send each other: the protocol's messages and the beacons."""
