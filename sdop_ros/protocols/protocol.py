@@ -14,6 +14,18 @@ from sdop_ros.sensing import Sensor
 
 
 @dataclass(frozen=True, kw_only=True)
+class LinkConditions:
+    """What the scenario's `graph` says of all links alike."""
+
+    loss: float = 0.0
+    delay: float = 0.0
+    dwell: float | None = None
+    """Seconds between switches, from t = 0. None if the links never switch."""
+    cycle: float = 0.0
+    """Seconds within which every link that is needed has been open."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class ProtocolSettings:
     """The scenario's `protocol`, the same for every robot."""
 
@@ -26,6 +38,8 @@ class ProtocolSettings:
     """A plugin, as module:Class."""
     options: Mapping[str, Any] = field(default_factory=dict, hash=False)
     """A plugin's own settings."""
+    links: LinkConditions | None = None
+    """None if nothing is known of them."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +108,10 @@ class Protocol(ABC):
         `neighbours` are the robots whose links to this one are open, and `arrived` holds the
         messages that have come from them since the last step.
         """
+
+    def mean_cost(self, points: Array) -> Array | None:
+        """The mean squared distance from each point to all regions, if the protocol can tell."""
+        return None
 
     def diagnose(self) -> Diagnosis:
         return Diagnosis()

@@ -58,7 +58,7 @@ def test_a_silent_robot_is_dropped_with_a_warning_and_counted_again_when_it_retu
 
 def test_old_records_do_not_bring_a_dropped_robot_back_even_for_one_that_restarts():
     fleet = parked(APART)
-    old = fleet.robots[0].message(0, fleet.positions[0])
+    old = fleet.robots[0].whole_message()
     fleet.stop(2)
     fleet.run(TIMEOUT + 4)
     fleet.start(0)
@@ -140,21 +140,21 @@ def test_bodies_arrive_by_their_drivers_word_and_only_once_their_object_is_seen(
 
 @pytest.mark.parametrize(("dimension", "width"), [(2, 22), (3, 40)])
 @pytest.mark.parametrize("robots", [1, 7])
-def test_a_message_is_one_row_of_fixed_size_for_each_robot(dimension, width, robots):
+def test_the_whole_message_is_one_row_of_fixed_size_for_each_robot(dimension, width, robots):
     fleet = Fleet([Ball(np.full(dimension, float(robot)), 0.3) for robot in range(robots)])
-    first = fleet.robots[0].message(0, fleet.positions[0])
+    first = fleet.robots[0].whole_message()
     fleet.run(1)
-    sent = fleet.robots[0].message(0, fleet.positions[0])
+    sent = fleet.robots[0].whole_message()
     kept = sent.copy()
     fleet.run(1)
     assert first.shape == sent.shape == (robots, width)
     assert np.array_equal(sent, kept)
 
 
-def test_malformed_messages_are_refused():
+def test_malformed_whole_tables_are_refused():
     fleet = parked(APART)
     protocol = fleet.robots[0]
-    good = fleet.robots[1].message(0, fleet.positions[1])
+    good = fleet.robots[1].whole_message()
     assert protocol.accepts(good)
     for bad in (good[1:], good[:, 1:], good.T, np.zeros((1, 2))):
         assert not protocol.accepts(bad)

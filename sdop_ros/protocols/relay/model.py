@@ -1,9 +1,12 @@
 """The small problem that every robot solves. The same records give the same answer."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sdop_ros.geometry import Array
 from sdop_ros.protocols.relay.least_distance import least_distance
+from sdop_ros.protocols.relay.newton import minimise
 from sdop_ros.protocols.relay.record import Patch
 
 # The tie-break's weight beside the cost. It shifts a unique optimum by about this share of the
@@ -19,40 +22,71 @@ _CLOSED = 0.01
 _FLAT_BASIS = 10.0
 
 
-def meeting_point(patches: Patch, preferred: Array, inset: float) -> Array:
+class Minimum(NamedTuple):
+    point: Array
+    distances: Array
+    """From the point to each region, as far as its cuts show."""
+    is_tied: bool
+    """Whether there is a direction in which curvature does not hold the point."""
+
+
+def meeting_point(patches: Patch, preferred: Array, inset: float) -> Minimum:
     """Among the minima of the modelled cost, one near `preferred` and up to `inset` inside."""
     patches = patches._replace(points=patches.points - preferred)
-    point, distances = _minimise(patches, inset)
+    found = _minimise(patches, inset)
     # Curvature is measured at a distance, and says nothing once that distance is closed. Left
     # in, it would outweigh the tie-break and hold the point at the region's edge.
-    closing = (distances < _CLOSING * patches.distance) & (patches.distance > _CLOSED * inset)
+    distance = patches.distance
+    closing = (found.distances < _CLOSING * distance) & (distance > _CLOSED * inset)
     if closing.any():
-        curvature, distance = (
-            patches.curvature * ~closing[:, None, None],
-            patches.distance * ~closing,
+        curvature = patches.curvature * ~closing[:, None, None]
+        inner = _minimise(
+            patches._replace(curvature=curvature, distance=distance * ~closing), inset
         )
-        inner, distances = _minimise(
-            patches._replace(curvature=curvature, distance=distance), inset
-        )
-        if (distances < _CLOSED * patches.distance)[closing].all():
-            point = inner
-    return preferred + point
+        if (inner.distances < _CLOSED * distance)[closing].all():
+            found = inner._replace(is_tied=found.is_tied)
+    return found._replace(point=preferred + found.point)
 
 
-def _minimise(patches: Patch, inset: float) -> tuple[Array, Array]:
-    """Minimise Σ (sᵢ² + |Bᵢ(x − pᵢ)|²) + ε (|x|² + w² (inset − depth)²), and give x and s.
+def mean_cost(patches: Patch, points: Array) -> Array:
+    """The modelled squared distance from each of `points` to the regions, on average."""
+    total = np.zeros(len(points))
+    for anchors, normals, curvature in zip(*patches[:3], strict=True):
+        heights = points @ normals.T - (anchors * normals).sum(axis=1)
+        total += heights.max(axis=1, initial=0.0) ** 2
+        total += (((points - anchors[0]) @ curvature.T) ** 2).sum(axis=1)
+    return total / len(patches.points)
+
+
+def _minimise(patches: Patch, inset: float) -> Minimum:
+    """Minimise Σ (sᵢ² + |Bᵢ(x − pᵢ)|²) + ε (|x|² + w² (inset − depth)²).
 
     sᵢ is at least the height of x over each cut of robot i, so the sum models f. The rest only
     chooses among its minima: a depth ≥ 0 moves the cuts that bound them.
     """
+    dimension = patches.points.shape[2]
+    rows = patches.curvature.reshape(-1, dimension)
+    targets = (patches.curvature @ patches.points[:, 0, :, None]).ravel()
+    eigenvalues, axes = np.linalg.eigh(hessian := rows.T @ rows)
+    basis = axes / np.sqrt(np.maximum(eigenvalues, 0.0) + _TIE_WEIGHT)
+    if np.abs(basis).max() > _FLAT_BASIS:
+        # Σ |B(x − p)|² + ε |x|² is a constant plus |y|² at x = unconstrained + basis·y.
+        unconstrained = basis @ ((rows @ basis).T @ targets)
+        return Minimum(*_break_tie(patches, inset, unconstrained, basis), is_tied=True)
+    hessian.flat[:: dimension + 1] += _TIE_WEIGHT
+    offsets = np.einsum("ijk,ijk->ij", patches.points, patches.normals)
+    facing = patches.distance > 0.0
+    return Minimum(*minimise(hessian, targets @ rows, patches.normals, offsets, facing), False)
+
+
+def _break_tie(
+    patches: Patch, inset: float, unconstrained: Array, basis: Array
+) -> tuple[Array, Array]:
     robots, _, dimension = patches.points.shape
-    unconstrained, basis = _without_cuts(patches.curvature, patches.points[:, 0])
     owners, cuts = np.nonzero(patches.normals.any(axis=2))
     normals = patches.normals[owners, cuts]
     heights = ((unconstrained - patches.points[owners, cuts]) * normals).sum(axis=1)
-    # Where curvature alone holds x in every direction there is no tie, and offsets only cost time.
-    is_tied = np.abs(basis).max() > _FLAT_BASIS
-    offsets = _cut_offsets(patches, inset)[owners, cuts] if is_tied else np.zeros(len(owners))
+    offsets = _cut_offsets(patches, inset)[owners, cuts]
 
     # The unknowns are x, the depth given up, and s, scaled so that the cost is their square.
     shared = dimension + 1
@@ -98,11 +132,3 @@ def enclosing_center(points: Array) -> Array:
     solution, _ = least_distance(system, (unit**2).sum(axis=1) + 2.0 * _LARGE**2)
     center: Array = mean + spread * solution[:-1]
     return center
-
-
-def _without_cuts(curvatures: Array, centers: Array) -> tuple[Array, Array]:
-    """x₀ and S such that Σ |B(x − p)|² + ε |x|² is a constant plus |y|² at x = x₀ + S y."""
-    rows = curvatures.reshape(-1, centers.shape[1])
-    eigenvalues, axes = np.linalg.eigh(rows.T @ rows)
-    basis = axes / np.sqrt(np.maximum(eigenvalues, 0.0) + _TIE_WEIGHT)
-    return basis @ ((rows @ basis).T @ (curvatures @ centers[:, :, None]).ravel()), basis

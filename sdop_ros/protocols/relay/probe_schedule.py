@@ -23,6 +23,8 @@ class ProbeSchedule:
     def __init__(self, setup: ProtocolSetup, inset: float) -> None:
         self.patch = Patch.blank(len(setup.position))
         self.projection = setup.position
+        self.noise = _PRECISION
+        """The least difference, in metres, that is worth a revision."""
         self._setup, self._inset = setup, inset
         self._t = 0.0
         self._oblique = ObliqueProjection(self._sense, len(setup.position))
@@ -30,13 +32,15 @@ class ProbeSchedule:
         self._rechecked_at = self._changed_at = -math.inf
         self._rechecks = self._face_exits = 0
 
-    def update(self, now: float, t: float, x: Array) -> float:
+    def update(self, now: float, t: float, x: Array, rounding: float) -> float:
         """Make `patch` true at x, and return how far off it was."""
         sensor = self._setup.sensor
         precision = PRECISION if sensor.oblique else _PRECISION
-        noise = max(sensor.resolution, precision, _ROUNDING * norm(x))
-        moved = self._probed is None or norm(x - self._probed) > noise
         due = now - self._rechecked_at >= (_OBLIQUE_RECHECK if sensor.oblique else _RECHECK)
+        if x is self._probed and not due:
+            return 0.0
+        self.noise = noise = max(sensor.resolution, precision, _ROUNDING * norm(x))
+        moved = self._probed is None or norm(x - self._probed) > noise
         if not moved and not due:
             return 0.0
         self._t = t
@@ -45,6 +49,7 @@ class ProbeSchedule:
             noise=noise,
             inset=self._inset,
             least_curvature=_HOLDING_CURVATURE if self._face_exits > _MAX_FACE_EXITS else 0.0,
+            rounding=rounding,
         )
         before = patch = self.patch
         if due:

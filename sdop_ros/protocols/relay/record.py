@@ -67,14 +67,16 @@ class Layout:
         self.width: int = ends[-1]
         self.model = slice(self.start.start, self.width)
         """The columns that the meeting point depends on."""
-        self._most = np.full(self.width, _MAX_UNIT)
-        self._most[self.estimate.start : self._parts[0].stop] = _MAX_COORDINATE
-        self._most[self._parts[-1]] = _MAX_COORDINATE
+        self.is_length = np.zeros(self.width, dtype=bool)
+        self.is_length[self.estimate.start : self._parts[0].stop] = True
+        self.is_length[self._parts[-1]] = True
+        self._most = np.where(self.is_length, _MAX_COORDINATE, _MAX_UNIT)
         self._least = -self._most
         self._least[: PARKED + 1], self._most[COUNT] = 0.0, _MAX_COUNT
 
-    def row(self, count: float, parked: bool, estimate: Array, start: Array, patch: Patch) -> Array:
-        return np.concatenate([(count, 1.0, parked), estimate, start, *(p.ravel() for p in patch)])
+    def row(self, parked: bool, estimate: Array, start: Array, patch: Patch) -> Array:
+        """With no count, and not live: the table keeps those."""
+        return np.concatenate([(0.0, 0.0, parked), estimate, start, *(p.ravel() for p in patch)])
 
     def patch(self, rows: Array) -> Patch:
         """The patch in one row, or the stack of those in several."""

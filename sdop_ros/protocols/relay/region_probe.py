@@ -29,14 +29,16 @@ class RegionProbe:
     inset: float
     """How far the estimate keeps from the edge of the optimal set, where there is room."""
     least_curvature: float = 0.0
+    rounding: float = 0.0
+    """How far the rounding of the last record may have put x outside the region."""
 
     def revised(self, patch: Patch, x: Array, nearest: Array) -> Patch:
         """A patch whose model has the true gradient at x, whose projection is `nearest`."""
         if patch.residual(x, nearest) <= self.noise:
             return patch
         distance, heights = norm(x - nearest), patch.heights(x)
-        if distance <= self.noise / 2.0:
-            normals = patch.normals * (heights <= self.noise)[:, None]
+        if distance <= max(self.noise / 2.0, self.rounding):
+            normals = patch.normals * (heights <= max(self.noise, self.rounding))[:, None]
             return Patch.blank(len(x))._replace(points=patch.points, normals=normals)
         heights = np.where(heights < (1.0 - _SAME_HEIGHT) * distance, heights, -np.inf)
         kept = np.argsort(-heights)[:-1]

@@ -7,17 +7,22 @@ import numpy as np
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, norm
 from sdop_ros.protocols.protocol import Protocol, ProtocolSetup
-from sdop_ros.protocols.relay.model import enclosing_center, meeting_point
+from sdop_ros.protocols.relay.gossip.exchange import Exchange
+from sdop_ros.protocols.relay.gossip.message import NOTHING, pack
+from sdop_ros.protocols.relay.model import enclosing_center, mean_cost, meeting_point
+from sdop_ros.protocols.relay.own_record import OwnRecord, on_start_grid
 from sdop_ros.protocols.relay.probe_schedule import ProbeSchedule
-from sdop_ros.protocols.relay.record import COUNT, LIVE, PARKED, Layout
-from sdop_ros.protocols.relay.record_table import RecordTable
+from sdop_ros.protocols.relay.record import PARKED, Layout
 
 # A longer gap between steps is a pause, in which the others could not be heard.
-_LONGEST_STEP = 4.0  # periods
+_LONGEST_STEP = 4  # periods
 # A robot whose first step comes later than this is joining a fleet that is under way.
 _LATE = 2.0  # s
 # An earlier start that is farther off than this was in another frame, and is not taken back.
 _FARTHEST_START = 1e3  # m
+# News takes many periods to cross a large, sparse fleet. Solving, and so revising, in each of them
+# would make every robot's work and traffic grow with the fleet, and gain almost no time.
+_SOLVES_IN_CROSSING = 8
 
 
 class RelayProtocol(Protocol):
@@ -25,58 +30,64 @@ class RelayProtocol(Protocol):
 
     def __init__(self, setup: ProtocolSetup) -> None:
         super().__init__(setup)
-        dimension = len(setup.position)
-        self._layout = Layout(dimension)
-        self._table = RecordTable(
-            robots=len(setup.fleet),
-            width=self._layout.width,
-            own=setup.fleet.index(setup.name),
-            timeout=setup.settings.timeout,
-        )
+        self._layout = Layout(len(setup.position))
+        self._exchange = Exchange(setup)
+        self._table = self._exchange.table
         self._inset = setup.tolerance + setup.room
-        self._count = 0.0
         self._start = self._position = self._start_center = setup.position
         self._probing = ProbeSchedule(setup, self._inset)
+        self._own_record = OwnRecord(setup)
         self._stepped_at: float | None = None
-        self._joining = False
-        self._starts = self._models = b""
+        self._message = pack((), joining=True, lists_all=False)
+        self._times_sent = 0
+        self._starts, self._solved = b"", 0
+        self._is_tied = False
+        self._solve_at = 1
 
     def message(self, now: float, position: Array) -> Array:
+        """What the last step left to say. The table is empty if that is nothing, or in a pause."""
         self._position = position
-        return self._table.rows
+        self._times_sent += 1
+        return self._message if self._times_sent <= _LONGEST_STEP else NOTHING
 
     def whole_message(self) -> Array:
-        return self._table.rows
+        rows, own = self._table.whole(), self._exchange.own
+        if own.counter:
+            rows[own.robot, self._layout.estimate] = self.estimate
+        return rows
 
     def accepts(self, message: Array) -> bool:
-        return message.shape == self._table.rows.shape and self._layout.in_range(message)
+        return self._exchange.read(message) is not None
 
     def step(
         self, now: float, t: float, neighbours: Sequence[str], arrived: Mapping[str, Array]
     ) -> None:
+        exchange = self._exchange
         if self._stepped_at is None:
-            self._stepped_at, self._joining = now, t > _LATE
-            self.estimate = self._start = self._position
+            self._stepped_at, exchange.joining = now, t > _LATE
+            self.estimate = self._position
+            self._start = on_start_grid(self._position, self.setup.tolerance)
         elapsed = min(now - self._stepped_at, _LONGEST_STEP / self.setup.settings.rate)
-        self._stepped_at = now
-        self._table.merge(arrived.values(), elapsed)
-        if self._table.own[COUNT] != self._count:
-            self._resume(self._table.own)
+        self._stepped_at, written = now, exchange.own
+        exchange.receive(elapsed, neighbours, arrived)
+        if (own := exchange.own).record is not None and own.counter != written.counter:
+            self._resume(own.record.row)
         # Alone, it would leave a fleet that may be parked and make for its own region.
-        if self._joining:
-            self._joining = len(self._table.live) <= 1 and bool(self._table.awaited())
-        if self._count and not self._joining:
-            self._solve()
-        residual = self._probing.update(now, t, self.estimate)
+        if own.counter >= self._solve_at and not exchange.joining:
+            self._solve(len(neighbours))
+        self._write(self._probing.update(now, t, self.estimate, self._own_record.rounding))
         self.projection = self._probing.projection
-        self._count += 1.0
-        self._write(parked=residual <= self.setup.tolerance and self._is_parked())
+        self._message, self._times_sent = exchange.send(t), 0
+
+    def mean_cost(self, points: Array) -> Array | None:
+        live = self._table.rows[self._table.is_live]
+        return mean_cost(self._layout.patch(live), points) if len(live) else None
 
     @property
     def arrived(self) -> bool:
         """Whether every robot that counts is parked, and at the same meeting point."""
-        live = self._table.live
-        if not len(live) or self._table.awaited() or not live[:, PARKED].all():
+        live = self._table.rows[self._table.is_live]
+        if not len(live) or self._exchange.awaited() or not live[:, PARKED].all():
             return False
         gaps = np.linalg.norm(live[:, self._layout.estimate] - self.estimate, axis=1)
         return bool(gaps.max() <= self.setup.tolerance)
@@ -85,39 +96,55 @@ class RelayProtocol(Protocol):
         fleet = self.setup.fleet
         warnings = tuple(
             f"{fleet[robot]} was silent for longer than protocol.timeout, and is not counted"
-            for robot in self._table.dropped()
+            for robot in self._exchange.dropped()
         )
         values = {
             "fleet arrived": "yes" if self.arrived else "no",
-            "robots counted": f"{len(self._table.live)} of {len(fleet)}",
-            "not heard of yet": " ".join(fleet[robot] for robot in self._table.awaited()),
+            "robots counted": f"{self._table.is_live.sum()} of {len(fleet)}",
+            "not heard of yet": " ".join(fleet[robot] for robot in self._exchange.awaited()),
         }
         return Diagnosis(warnings, values)
 
     def _resume(self, row: Array) -> None:
         """Carry on from a record written before a restart, so that the others notice no change."""
-        self._count, start = float(row[COUNT]), row[self._layout.start]
+        start = row[self._layout.start]
         if norm(start - self._position) <= _FARTHEST_START:
-            self._start, self.estimate = start, row[self._layout.estimate]
-        self._probing.resume(self._layout.patch(row))
-        self._write(parked=False)
+            self._start, self.estimate = start.copy(), row[self._layout.estimate].copy()
+        self._probing.resume(self._layout.patch(row.copy()))
+        self._own_record.resume(self.estimate)
+        self._solved = -1
+        self._write(None)
 
-    def _write(self, *, parked: bool) -> None:
-        patch = self._probing.patch
-        self._table.write(self._layout.row(self._count, parked, self.estimate, self._start, patch))
+    def _write(self, residual: float | None) -> None:
+        """`residual` is how far off the last patch was, or None if the sensor was not asked."""
+        settled = residual is not None and residual <= self.setup.tolerance
+        record, urgent = self._own_record.update(
+            estimate=self.estimate,
+            start=self._start,
+            patch=self._probing.patch,
+            parked=settled and self._is_parked(),
+            residual=residual or 0.0,
+            noise=self._probing.noise,
+            is_tied=self._is_tied,
+        )
+        self._exchange.write(record, urgent=urgent)
 
-    def _solve(self) -> None:
-        rows = self._table.rows
-        models = rows[:, self._layout.model].tobytes() + rows[:, LIVE].tobytes()
-        if self._models == models:
+    def _solve(self, neighbours: int) -> None:
+        table = self._table
+        if self._solved == table.model_changes:
             return
         # A dropped robot's start still counts, so that its going moves nobody without need.
-        starts = self._table.known[:, self._layout.start]
+        starts = table.rows[table.is_known, self._layout.start]
         if self._starts != (key := starts.tobytes()):
             self._starts, self._start_center = key, enclosing_center(starts)
-        self._models, patches = models, self._layout.patch(self._table.live)
-        self.estimate = meeting_point(patches, self._start_center, self._inset)
+        self._solved, patches = table.model_changes, self._layout.patch(table.rows[table.is_live])
+        self.estimate, _, self._is_tied = meeting_point(patches, self._start_center, self._inset)
+        hops = len(self.setup.fleet) // max(neighbours, 2)
+        self._solve_at = self._exchange.own.counter + hops // _SOLVES_IN_CROSSING
 
     def _is_parked(self) -> bool:
-        near = norm(self._position - self.estimate) <= self.setup.tolerance
-        return self.setup.sensor.seen and (near if self.in_place is None else self.in_place)
+        if not self.setup.sensor.seen:
+            return False
+        if self.in_place is None:
+            return norm(self._position - self.estimate) <= self.setup.tolerance
+        return self.in_place

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 
 from sdop_ros.network import Arc, Graph, PeriodicGraph, ProximityGraph, RandomGraph, links_from
+from sdop_ros.protocols.protocol import LinkConditions
 from sdop_ros.scenario.limits import MAX_PHASES_TIMES_ROBOTS, MAX_ROBOTS_FULLY_LINKED
 from sdop_ros.scenario.parsing.scalars import suggest
 from sdop_ros.scenario.parsing.tree_node import Node
 
 _DWELLS_IN_RANDOM_WINDOW = 5
+# Links that never repeat have no cycle. News has crossed a fleet well within this many windows.
+_WINDOWS_AS_CYCLE = 5
 
 
 def read_graph(node: Node, names: Sequence[str], seed: int) -> Graph:
@@ -40,6 +43,17 @@ def read_graph(node: Node, names: Sequence[str], seed: int) -> Graph:
         for phase in node["phases"]
     ]
     return PeriodicGraph(names, phases, dwell=dwell)
+
+
+def read_link_conditions(node: Node, graph: Graph) -> LinkConditions:
+    loss, delay = node["loss"].value, node["delay"].value
+    if not isinstance(graph, PeriodicGraph):
+        cycle = _WINDOWS_AS_CYCLE * (graph.window or graph.dwell)
+    elif len(graph.phases) > 1:
+        cycle = len(graph.phases) * graph.dwell
+    else:
+        return LinkConditions(loss=loss, delay=delay)
+    return LinkConditions(loss=loss, delay=delay, dwell=graph.dwell, cycle=cycle)
 
 
 def _read_arc(node: Node, names: dict[str, None]) -> Arc:

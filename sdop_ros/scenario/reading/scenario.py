@@ -10,7 +10,7 @@ from sdop_ros.protocols import ProtocolSettings
 from sdop_ros.scenario.model import AgentConfig, Imperfections, Robot, SafetySettings, Scenario
 from sdop_ros.scenario.parsing.tree_node import Node
 from sdop_ros.scenario.reading.building import is_on_map, read_building, read_shape_on_map
-from sdop_ros.scenario.reading.graph import read_graph
+from sdop_ros.scenario.reading.graph import read_graph, read_link_conditions
 from sdop_ros.scenario.reading.robot import (
     read_base,
     read_model,
@@ -32,6 +32,7 @@ def read_scenario(
     warnings = list(_shared_topics(entries))
     graph = read_graph(root["graph"], names, root["seed"].value)
     protocol = _read_protocol(root["protocol"], graph, warnings)
+    protocol = replace(protocol, links=read_link_conditions(root["graph"], graph))
     obstacles = tuple(read_shape(node, dimension, warnings) for node in root["obstacles"])
     building = read_building(root, folder, dimension)
     known_map = building if "map_known" not in root or root["map_known"].value else None

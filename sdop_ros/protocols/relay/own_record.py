@@ -1,0 +1,83 @@
+"""Deciding when a robot writes its record anew, and to how many digits."""
+
+import math
+from collections import deque
+
+from sdop_ros.geometry import Array, norm
+from sdop_ros.protocols.protocol import ProtocolSetup
+from sdop_ros.protocols.relay.gossip.record_codec import Record, codec_for
+from sdop_ros.protocols.relay.record import PARKED, Patch
+
+# Rounding steps in the estimate's latest movement, and in the sensor's noise.
+_STEPS_IN_MOVEMENT, _STEPS_IN_NOISE = 8.0, 4.0
+# The estimate stands still if it has not moved for this many periods.
+_STILL_AFTER = 5
+# Shares of the tolerance: how far a parked robot's estimate may be from the one in its record,
+# the most that a noisy sensor's revision may be off and still be minor, and the starts' grid.
+_ESTIMATE_SLACK, _MINOR, _START_GRID = 0.25, 0.5, 1.0 / 16.0
+
+
+def on_start_grid(position: Array, tolerance: float) -> Array:
+    """The nearest point that a rounded record can give exactly, so that a start never changes."""
+    grid = 2.0 ** math.floor(math.log2(_START_GRID * tolerance)) if tolerance > 0.0 else 0.0
+    return (position / grid).round() * grid if grid else position
+
+
+class OwnRecord:
+    """While the estimate moves, digits far below that movement would only be replaced again."""
+
+    def __init__(self, setup: ProtocolSetup) -> None:
+        self._setup, self._codec = setup, codec_for(len(setup.position))
+        self._record: Record | None = None
+        self._patch: Patch | None = None
+        self._estimate = self._written_estimate = setup.position
+        self._movements = deque([0.0], maxlen=_STILL_AFTER)
+
+    @property
+    def rounding(self) -> float:
+        """How far a cut in the record may be from the true one, in metres."""
+        return 2.0 * self._record.step if self._record else 0.0
+
+    def resume(self, estimate: Array) -> None:
+        """The fleet's estimate did not move, whatever this robot's did since its restart."""
+        self._estimate = estimate
+        self._movements.clear()
+
+    def update(
+        self,
+        *,
+        estimate: Array,
+        start: Array,
+        patch: Patch,
+        parked: bool,
+        residual: float,
+        noise: float,
+        is_tied: bool,
+    ) -> tuple[Record, bool]:
+        """The record to show, and whether a change to it is urgent.
+
+        `residual` is how far off the last patch was. Where the optimum `is_tied`, the least
+        rounding would outweigh the tie-break, so there is none beyond the sensor's noise.
+        """
+        moved = 0.0 if estimate is self._estimate else norm(estimate - self._estimate)
+        self._estimate, record, tolerance = estimate, self._record, self._setup.tolerance
+        self._movements.append(max(moved, residual))
+        movement = 0.0 if is_tied and record is not None else max(self._movements)
+        finest = noise / _STEPS_IN_NOISE
+        if (
+            record is not None
+            and patch is self._patch
+            and record.step <= max(finest, movement)
+            and parked == record.row[PARKED]
+            and not (
+                parked
+                and estimate is not self._written_estimate
+                and norm(estimate - self._written_estimate) > _ESTIMATE_SLACK * tolerance
+            )
+        ):
+            return record, False
+        is_noise = self._setup.sensor.resolution > 0.0 and residual <= _MINOR * tolerance
+        row = self._codec.layout.row(parked, estimate, start, patch)
+        self._record = self._codec.encode(row, max(finest, movement / _STEPS_IN_MOVEMENT))
+        self._patch, self._written_estimate = patch, estimate
+        return self._record, record is None or not is_noise
