@@ -1,13 +1,9 @@
-"""Each robot on a host of its own, over a network that really loses packets and splits.
-
-The hosts are network namespaces joined by a bridge in one more, so no packet can leave.
-"""
+"""Each robot on a host of its own, over a network that really loses packets and splits."""
 
 import json
 import os
 import re
 import shutil
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -16,7 +12,7 @@ import numpy as np
 import pytest
 import yaml
 
-from sdop_ros.bringup.isolation import ROUTES_OUT
+from benchmarks.hosts import Network
 from sdop_ros.bringup.plan import FleetPlan, Recording
 from sdop_ros.bringup.supervisor import command_line
 from support.fleets import ball, robots
@@ -45,82 +41,9 @@ FLEET = {
 }
 
 
-def ip(words):
-    subprocess.run(["ip", *words.split()], check=True)
-
-
-class Network:
-    def __init__(self, folder):
-        self._folder = folder
-        self._namespaces = []
-        self._children = []
-        self._switch = self._add_namespace("switch")
-        ip(f"-n {self._switch} link add name bridge0 up type bridge mcast_snooping 0")
-
-    def add_host(self, host):
-        own, number = self._add_namespace(host), len(self._namespaces)
-        ip(f"-n {own} link add eth0 up type veth peer name port{number} netns {self._switch}")
-        ip(f"-n {self._switch} link set port{number} master bridge0 up")
-        ip(f"-n {own} link set lo up")
-        ip(f"-n {own} address add 192.0.2.{number}/24 dev eth0")
-        ip(f"-n {own} route add 224.0.0.0/4 dev eth0")
-        self._nft(host, "add table inet faults")
-        self._nft(host, "add chain inet faults lossy { type filter hook input priority 0; }")
-        chance = f"numgen random mod 100 < {LOSS_PERCENT}"
-        self._nft(host, f"add rule inet faults lossy iifname eth0 {chance} counter drop")
-        return f"port{number}"
-
-    def set_plugged(self, port, plugged):
-        ip(f"-n {self._switch} link set {port} {'master bridge0' if plugged else 'nomaster'}")
-
-    def packets_lost(self, host):
-        return int(re.search(r"packets (\d+)", self._nft(host, "list ruleset"))[1])
-
-    def start(self, host, command):
-        environment = {name: value for name, value in os.environ.items() if name not in ROUTES_OUT}
-        environment |= {
-            "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET",
-            "ROS_DOMAIN_ID": "1",
-            "ROS_LOG_DIR": str(self._folder),
-            # Shared memory would bypass the network.
-            "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",
-        }
-        log = self._folder / f"{len(self._children)}-{host}.txt"
-        with log.open("w") as file:
-            child = subprocess.Popen(
-                ["ip", "netns", "exec", self._name(host), *command],
-                cwd=Path(__file__).parents[1],
-                env=environment,
-                stdout=file,
-                stderr=file,
-            )
-        child.log = log
-        self._children.append(child)
-        return child
-
-    def close(self):
-        for child in self._children:
-            child.kill()
-            child.wait()
-        for namespace in self._namespaces:
-            ip(f"netns delete {namespace}")
-
-    def _name(self, host):
-        return f"sdop-{os.getpid()}-{host}"
-
-    def _add_namespace(self, host):
-        ip(f"netns add {self._name(host)}")
-        self._namespaces.append(self._name(host))
-        return self._name(host)
-
-    def _nft(self, host, command):
-        words = ["ip", "netns", "exec", self._name(host), "nft", command]
-        return subprocess.run(words, check=True, capture_output=True, text=True).stdout
-
-
 @pytest.fixture
 def network(tmp_path):
-    network = Network(tmp_path)
+    network = Network(tmp_path, loss_percent=LOSS_PERCENT, cwd=Path(__file__).parents[1])
     yield network
     network.close()
 

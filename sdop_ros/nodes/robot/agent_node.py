@@ -116,10 +116,9 @@ class AgentNode(RobotNode, ABC):
     def decide(self, now: float, *, sent_at: float | None = None) -> Command:
         """Run one period on the mail that has come, or on just that which was `sent_at` a stamp."""
         frames = (self.config.frame, self.pose_source.frame, "")
-        arrived = self.mailbox.messages.collect(frames, self.agent.accepts, sent_at)
-        messages = {sender: tables[-1] for sender, tables in arrived.items()}
+        messages = self.mailbox.messages.collect(frames, self.agent.accepts, sent_at)
         beacons = self.mailbox.beacons.collect(frames, lambda _: True, sent_at)
-        self.radio.pass_beacons(now, {sender: tables[-1] for sender, tables in beacons.items()})
+        self.radio.pass_beacons(now, beacons)
         t = self.fleet.state(now).t
         if (hold := self.fleet.hold(now)) is not None:
             self.agent.look(t)

@@ -1,6 +1,6 @@
 """Who needs a robot's protocol message: those whose link from it is open, or about to open."""
 
-from sdop_ros.network import Graph, Links
+from sdop_ros.network import Graph, Links, ProximityGraph
 from sdop_ros.nodes.interface.json_messages import GraphMessage
 from sdop_ros.nodes.station.link_switching import cut_arcs
 
@@ -20,7 +20,9 @@ class Listeners:
         self._cut: set[str] = set()
 
     def hear(self, message: GraphMessage) -> None:
-        self._open = self._hearing(message.links)
+        # A delayed message needs the link later. Only a proximity graph cannot say how it will be.
+        foreseen = self._earliest > 0.0 and not isinstance(self._graph, ProximityGraph)
+        self._open = set() if foreseen else self._hearing(message.links)
         arcs = cut_arcs(message.fleet.cut, directed=self._graph.directed)
         self._cut = {receiver for sender, receiver in arcs if sender == self._name}
 

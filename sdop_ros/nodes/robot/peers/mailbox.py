@@ -34,18 +34,17 @@ class Tables:
 
     def collect(
         self, frames: Collection[str], fit: Callable[[Array], bool], stamp: float | None = None
-    ) -> dict[str, list[Array]]:
-        """Take each sender's `fit` tables, oldest first, or only the one with `stamp` if given."""
+    ) -> dict[str, Array]:
+        """Empty it, and return each sender's newest `fit` table, with `stamp` if given."""
         waiting, self._waiting = self._waiting, {}
-        collected: dict[str, list[Array]] = {}
+        newest = {}
         for sender, tables in waiting.items():
             for received in tables:
                 if received.table is None or received.frame not in frames:
                     self.dropped += 1
                 elif stamp in (None, received.stamp) and fit(received.table):
-                    earlier = collected.get(sender, []) if stamp is None else []
-                    collected[sender] = [*earlier, received.table]
-        return collected
+                    newest[sender] = received.table
+        return newest
 
 
 class Mailbox:

@@ -1,0 +1,83 @@
+"""What an agent sends to whom, and what other programs still find on the plain topics."""
+
+import json
+
+import numpy as np
+import pytest
+
+from sdop_ros.nodes.robot.peers import packets
+from sdop_ros.nodes.robot.peers.packets import Kind
+from support.fleets import ball, robots
+
+pytestmark = pytest.mark.ros
+
+THREE = robots(([0, 0], ball(3, 0, 1)), ([0, 2], ball(0, 0, 1)), ([2, 2], ball(0, 0, 1)))
+
+
+def links(*arcs):
+    return {"type": "periodic", "directed": True, "phases": [list(arcs)]}
+
+
+def inbox(lab, name):
+    from rclpy.qos import qos_profile_sensor_data
+    from std_msgs.msg import UInt8MultiArray
+
+    heard = lab.listen(UInt8MultiArray, f"/{name}/sdop/inbox", qos_profile_sensor_data)
+    return lambda: [packets.read(bytes(message.data)) for message in heard]
+
+
+def having(kind, heard):
+    return [packet for packet in heard if any(part.kind is kind for part in packet.parts)]
+
+
+def test_a_closed_link_carries_beacons_but_no_message(lab):
+    from support.plant import Rig
+
+    scenario = {"graph": links(["r1", "r2"]), "defaults": {"base": "turtlebot3_burger"}}
+    rig = Rig(lab, {**scenario, "robots": THREE})
+    r2, r3 = inbox(lab, "r2"), inbox(lab, "r3")
+    rig.run_until(lambda: len(having(Kind.MESSAGE, r2())) > 20 and len(r3()) > 1)
+    assert having(Kind.COMPACT_BEACON, r3())
+    assert not having(Kind.MESSAGE, r3())
+    assert {packet[:2] for packet in r2() + r3()} == {("r1", "map")}
+
+
+def test_agents_leave_the_plain_topics_to_a_program_that_plays_a_robot(lab):
+    from sensor_msgs.msg import PointCloud2
+    from std_msgs.msg import String, UInt8MultiArray
+
+    from sdop_ros.nodes.interface import conversions
+    from support.plant import Plant, Rig
+
+    scenario = {"protocol": {"type": "relay"}, "graph": {"type": "complete"}, "robots": THREE}
+    rig = Rig(lab, {**scenario, "defaults": {"base": "turtlebot3_burger"}}, drives=False)
+    rig.senses["r2"] = Plant(lab.node, "r2", THREE[1]["start"]).publish_pose
+    lab.start("sdop_agent", robot="r2", use_sim_time=True)
+    reports = lab.listen(String, "/sdop/reports")
+    records = lab.listen(PointCloud2, "/r1/sdop/records")
+    beacons = lab.listen(PointCloud2, "/r2/sdop/beacon")
+    rig.run_until(
+        lambda: lab.value("robots counted") == "2 of 3" and records and beacons and reports
+    )
+    assert len(conversions.from_cloud(records[-1])) == len(THREE)
+    assert json.loads(reports[-1].data)["robot"] in ("r1", "r2")
+
+    # r3 stands where r2 says that it does.
+    r3 = lab.node.create_publisher(PointCloud2, "/r3/sdop/beacon", 10)
+    rig.senses["r3"] = lambda _: r3.publish(beacons[-1])
+    rig.run_until(lambda: lab.value("no beacon from") == "")
+    only_this_test = ("/r1/sdop/records", "/r2/sdop/beacon", "/sdop/reports", "/sdop/graph")
+    rig.run_until(lambda: all(lab.node.count_subscribers(topic) == 1 for topic in only_this_test))
+    lab.node.destroy_publisher(r3)
+    del rig.senses["r3"]
+    rig.run_until(lambda: lab.node.count_subscribers("/r3/sdop/beacon") == 0)
+
+    to_r1 = lab.node.create_publisher(UInt8MultiArray, "/r1/sdop/inbox", 10)
+    not_finite = packets.write_part(Kind.MESSAGE, np.full((1, 2), np.nan))
+    for data in (b"\xff", packets.write_header("r3", "map", 0.0) + not_finite):
+        message = conversions.set_bytes(UInt8MultiArray(), data)
+        before, rig.senses["bad"] = (
+            int(lab.value("dropped messages")),
+            lambda _, m=message: to_r1.publish(m),
+        )
+        rig.run_until(lambda before=before: int(lab.value("dropped messages")) > before + 25)
