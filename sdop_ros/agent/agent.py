@@ -215,16 +215,16 @@ class Agent:
     def _use_sweep(self, now: float, sweep: Sweep) -> None:
         """Alignment claims the returns that are robots. The driver and the sensor get the rest."""
         rest, suspects = self._frames.see_sweep(now, sweep)
-        correction = self._frames.correction
-        if self._exchange and (distant := self._exchange.distant_bodies(now)):
-            centers, radii = correction.inverse().as_pose().transform(distant[0]), distant[1]
-            nearest = self._exchange.avoidance_range
-            sweep, rest = (
-                each.without(each.beams_on(centers, radii) & (each.ranges > nearest))
-                for each in (sweep, rest)
-            )
+        correction, distant = self._frames.correction, None
+        if self._exchange is not None:
+            distant = self._exchange.distant_bodies(now)
+        self._driver.distant_bodies = distant and distant.moved(correction.inverse().as_pose())
         self._driver.see_sweep(now, sweep, suspects)
+        # Most sensors have no use for scans.
+        if getattr(self.sensor.observe, "__func__", None) is Sensor.observe:
+            return
         robots = [Ball(correction.array(b.center), b.radius) for b in self._driver.others(now)]
+        robots += map(Ball, *distant) if distant else ()
         self.sensor.observe(rest.moved(correction.as_pose()), robots)
 
     def _begin(self, pose: Pose) -> None:

@@ -191,7 +191,7 @@ class FrameAlignment(Frames):
             other.hear(time, state)
         if report and state.scans != other.scans_taken and rank in self._to_local:
             other.scans_taken = state.scans
-            unpacked = message.unpack_report(rank, report)
+            unpacked = message.unpack_report(rank, report, self._to_local)
             self._reports.append((rank, unpacked))
             self._confirmation.hear(time + self._setup.delay, rank, unpacked.sightings)
 

@@ -5,7 +5,7 @@ minus their count. Every position is in its own robot's local frame.
 """
 
 import cmath
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ class RobotState(NamedTuple):
     """A robot's local pose, and how far that can be trusted."""
 
     epoch: float
-    """It changes when the local frame starts anew, as after a restart."""
+    """A whole number that changes when the local frame starts anew, as after a restart."""
     sent_at: float
     """On the sender's own clock."""
     age: float
@@ -123,6 +123,22 @@ class ScanReport(NamedTuple):
 _STATE_SIZE, _SIGHTING_SIZE = len(RobotState._fields), 12
 _MISSED = -1.0
 
+RESOLUTION = 2.0**-12
+"""To which a beacon's numbers may be rounded, in metres, radians or seconds."""
+_WHOLE_NUMBERS = ("epoch", "stated", "scans", "fixes", "aligned")
+# Variances grow by little, and a frame turns about an origin that may be far away.
+_FINE_NUMBERS = ("variance", "yaw_variance", "fix_yaw", "correction_yaw")
+_STATE_RESOLUTIONS = [
+    1.0 if name in _WHOLE_NUMBERS else 2.0**-36 if name in _FINE_NUMBERS else RESOLUTION
+    for name in RobotState._fields
+]
+_SIGHTING_RESOLUTIONS = [1.0, 1.0, *[RESOLUTION] * 3, 1.0, *[RESOLUTION] * 6]
+
+
+def resolutions(count: int) -> list[float]:
+    """To which each of the first `count` numbers may be rounded."""
+    return (_STATE_RESOLUTIONS + _SIGHTING_RESOLUTIONS * (1 + count // _SIGHTING_SIZE))[:count]
+
 
 def append_to(beacon: Array, state: RobotState, report: ScanReport) -> Array:
     numbers = list(state)
@@ -165,15 +181,21 @@ def split(table: Array) -> tuple[Array, RobotState | None, list[float]] | None:
     return table[:-rows], state, numbers[_STATE_SIZE:]
 
 
-def unpack_report(observer: int, numbers: list[float]) -> ScanReport:
-    """Whatever makes no sense is left out."""
+def unpack_report(observer: int, numbers: list[float], targets: Container[float]) -> ScanReport:
+    """What it says of `targets`. Whatever makes no sense is left out."""
     sightings, start = [], 0
-    while start + _SIGHTING_SIZE <= len(numbers) and numbers[start] != _MISSED:
-        target, epoch, yaw, along, across, tentative, *xy = numbers[start : start + _SIGHTING_SIZE]
-        line, seen, claimed = map(complex, xy[::2], xy[1::2])
-        if line and min(along, across) >= _SMALLEST and int(target) != observer:
-            fields = epoch, yaw, line, seen, claimed, along, across, bool(tentative)
-            sightings.append(Sighting(observer, int(target), *fields))
+    while start + _SIGHTING_SIZE <= len(numbers) and (target := numbers[start]) != _MISSED:
+        if target in targets and target != observer:
+            epoch, yaw, along, across, tentative, a, b, c, d, e, f = numbers[
+                start + 1 : start + _SIGHTING_SIZE
+            ]
+            if (a or b) and along >= _SMALLEST and across >= _SMALLEST:
+                points = complex(a, b), complex(c, d), complex(e, f)
+                sightings.append(
+                    Sighting(
+                        observer, int(target), epoch, yaw, *points, along, across, bool(tentative)
+                    )
+                )
         start += _SIGHTING_SIZE
     missed = [int(rank) for rank in numbers[start + 1 :: 2] if int(rank) != observer]
     return ScanReport(sightings, missed)

@@ -9,17 +9,19 @@ from sdop_ros.geometry import Array
 from sdop_ros.geometry.vectors import Indices
 from sdop_ros.motion import DriverSetup
 from sdop_ros.motion.avoidance.braking import stopping_distance
+from sdop_ros.motion.driver import Discs
 
 NEAREST = 8
 """A robot follows this many others closely, and any more that it could run into."""
 SIGHTING_RANGE = 5.0
 """Metres within which robots may scan each other, with room for frames that disagree."""
 # A robot stays among the nearest until this many more are nearer.
-_SPARE = 2
+_SPARE = 1
+_LOOK_AHEAD = 0.5  # s
 # A robot that falls silent has stopped within this time.
 _LONGEST_COAST = 1.5  # s
-# How far a distant robot may be from its line of travel, when it stands and when it moves.
-_STRAY_AT_REST, _STRAY = 0.04, 0.15  # m
+# By how much the frames of two robots that do not align with each other may differ.
+_POSE_ERROR = 0.04  # m
 
 
 class Neighbourhood:
@@ -27,7 +29,6 @@ class Neighbourhood:
 
     def __init__(self, setup: DriverSetup) -> None:
         count = len(setup.radii)
-        self.nearest: set[int] = set()
         self.distances: Array = np.full(count, math.inf)
         """As of the last review. It is inf for a robot whose place is unknown."""
         self.heard_at: Array = np.full(count, -math.inf)
@@ -37,7 +38,8 @@ class Neighbourhood:
         self._velocities: Array = np.zeros((count, setup.dimension))
         self._uncertainties: Array = np.zeros(count)
         room = 2.0 * stopping_distance(setup.base, setup.period + setup.delay)
-        self.avoidance_range = setup.base.radius + setup.clearance + room
+        self._top_speed = setup.base.max_speed
+        self._avoidance_range = setup.base.radius + setup.clearance + room
         """From this robot's centre to the nearest body that it may ignore."""
 
     def hear(
@@ -53,25 +55,35 @@ class Neighbourhood:
     def forget(self, ranks: Indices) -> None:
         self._positions[ranks] = math.inf
 
-    def review(self, now: float, position: Array, uncertainty: float) -> None:
+    def review(
+        self, now: float, position: Array, uncertainty: float, were_near: set[int]
+    ) -> set[int]:
+        """The robots that are near this one, whose own place may be off by `uncertainty`."""
         centers, travel = self._reckoned(now)
         offsets = centers - position
         self.distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
-        least_gaps = self.distances - self._radii - travel - self._uncertainties - uncertainty
+        soon = offsets + self._velocities * _LOOK_AHEAD
+        nearest_soon = np.minimum(self.distances, np.sqrt(np.einsum("ij,ij->i", soon, soon)))
+        least_gaps = (
+            nearest_soon - self._radii - travel - np.hypot(self._uncertainties, uncertainty)
+        )
         in_sight = np.count_nonzero(self.distances < SIGHTING_RANGE)
         order = np.argsort(self.distances, kind="stable")[: min(in_sight, NEAREST + _SPARE)]
         nearest = order.tolist()
-        self.nearest = {
+        return {
             *nearest[:NEAREST],
-            *self.nearest.intersection(nearest),
-            *np.flatnonzero(least_gaps < self.avoidance_range).tolist(),
+            *were_near.intersection(nearest),
+            *np.flatnonzero(least_gaps < self._avoidance_range).tolist(),
         }
 
-    def discs(self, now: float, ranks: Indices) -> tuple[Array, Array]:
-        """The centres and radii of discs that hold these robots."""
+    def discs(self, now: float, ranks: Indices) -> Discs:
+        """What holds these robots, if they are no faster than this one. None reaches near it."""
         centers, travel = self._reckoned(now)
-        radii = self._radii + travel + np.where(self.at_rest, _STRAY_AT_REST, _STRAY)
-        return centers[ranks], radii[ranks]
+        unheard = np.where(self.at_rest, 0.0, np.minimum(now - self.heard_at, _LONGEST_COAST))
+        radii = self._radii + _POSE_ERROR + np.maximum(self._top_speed * unheard - travel, travel)
+        return Discs(
+            centers[ranks], np.minimum(radii, self.distances - self._avoidance_range)[ranks]
+        )
 
     def _reckoned(self, now: float) -> tuple[Array, Array]:
         """The middle of the way that each may have driven since, and half the length of it."""

@@ -20,11 +20,9 @@ class ParkingPartners:
         self._followers: set[int] = set()
         self._earlier_heard_at = -math.inf
 
-    def ranks(self) -> set[int]:
+    def ranks(self, own: Beacon) -> set[int]:
         """The robots that depend on this one's beacons."""
-        if self.own is None:
-            return set()
-        return {self.own.leader, *self.own.plan.ranks, *self._followers} - {HALTED, self._rank}
+        return {own.leader, *own.plan.ranks, *self._followers} - {HALTED, self._rank}
 
     def hear(self, now: float, rank: int, other: Beacon) -> bool:
         """Take a beacon, and return whether it bears on where this robot parks."""

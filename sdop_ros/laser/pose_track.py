@@ -8,6 +8,8 @@ from sdop_ros.geometry import Array, Pose, wrap_angle
 
 _MEMORY = 2.0  # s
 _MAX_EXTRAPOLATION = 0.15  # s
+# Poses that come in a burst may be stamped microseconds apart, which tells no speed.
+_SHORTEST_BASELINE = 0.03  # s
 _LONGEST_SWEEP = 0.25  # s
 
 
@@ -41,8 +43,8 @@ class PoseTrack:
     def at(self, times: Array) -> Array:
         """Rows of x, y and yaw. A scan can outrun its pose, so the last motion is carried on."""
         known = np.array(self._since(times.min(initial=np.inf)))
-        if len(known) > 1:
-            step = known[-1] - known[-2]
+        step = known[-1] - self._since(known[-1, 0] - _SHORTEST_BASELINE)[0]
+        if step[0] > _SHORTEST_BASELINE / 2.0:
             known = np.vstack([known, known[-1] + step * (_MAX_EXTRAPOLATION / step[0])])
         return np.column_stack([np.interp(times, known[:, 0], column) for column in known.T[1:]])
 

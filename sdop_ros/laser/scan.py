@@ -65,15 +65,6 @@ class Sweep:
         points: Array = self.origins[hit] + self.ranges[hit, None] * self.directions[hit]
         return points
 
-    def beams_on(self, centers: Array, radii: Array) -> Mask:
-        """Which beams have their return within one of these discs."""
-        hit = np.flatnonzero(~np.isnan(self.ranges))
-        x, y = (self.origins[hit] + self.ranges[hit, None] * self.directions[hit]).T
-        squares = (x - centers[:, :1]) ** 2 + (y - centers[:, 1:]) ** 2
-        within = np.zeros(len(self.ranges), dtype=bool)
-        within[hit] = (squares < radii[:, None] ** 2).any(axis=0)
-        return within
-
     def moved(self, by: Pose) -> "Sweep":
         """The same sweep in a frame in which its own frame has the pose `by`."""
         if not by.yaw and not by.position.any():

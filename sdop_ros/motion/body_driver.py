@@ -110,7 +110,7 @@ class BodyDriver(Driver):
     ) -> None:
         self._local.suspects, self._has_scanned = suspects, True
         scan = CleanScan(origin, points, misses, range_model)
-        self._local.see(now, scan, too_close=too_close)
+        self._local.see(now, scan, too_close=too_close, distant=self.distant_bodies)
         if self._by_map and not self._halted:
             self._by_map.see(now, self.frame, scan)
         if self._first_look and not self._halted and not self._on_map_route:

@@ -32,6 +32,14 @@ IN_PLACE = (Place.PARKED, Place.DISPLACED)
 """A robot in either has arrived."""
 
 
+class Discs(NamedTuple):
+    centers: Array
+    radii: Array
+
+    def moved(self, by: Pose) -> "Discs":
+        return Discs(by.transform(self.centers), self.radii)
+
+
 class Allowances(NamedTuple):
     """What a driver allows for because poses are uncertain. All are in metres."""
 
@@ -75,6 +83,8 @@ class Driver(ABC):
         self.setup = setup
         self.place = Place.AWAY
         self.allowances = Allowances()
+        self.distant_bodies: Discs | None = None
+        """What holds the robots that are too far off to avoid. They are no fixed obstacles."""
         self.speed_limit = math.inf
         """A top speed below the base's own, which may be changed at any time."""
         self.frame = Pose(np.zeros(2))

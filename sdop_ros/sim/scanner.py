@@ -1,12 +1,13 @@
 """A simulated laser scanner."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from sdop_ros.geometry import Array, ConvexSet, Pose, norm, vector
+from sdop_ros.geometry.vectors import Indices
 from sdop_ros.laser import PoseTrack, Scan
 from sdop_ros.maps.walls import Walls
 from sdop_ros.scenario import ScannerModel
@@ -15,12 +16,12 @@ from sdop_ros.scenario import ScannerModel
 _SECTORS = 12
 
 
-class MovingDisc(NamedTuple):
-    """What a scanner sees of another robot."""
+class MovingDiscs(NamedTuple):
+    """What a scanner sees of other robots, one row each."""
 
-    center: Array
-    velocity: Array
-    radius: float
+    centers: Array
+    velocities: Array
+    radii: Array
 
 
 class Scanner:
@@ -45,12 +46,14 @@ class Scanner:
         self._sector_size = math.ceil(model.beams / _SECTORS)
 
     def scan(
-        self, time: float, base: Pose, solids: Iterable[ConvexSet], discs: Sequence[MovingDisc] = ()
+        self, time: float, base: Pose, solids: Iterable[ConvexSet], discs: MovingDiscs | None = None
     ) -> Scan:
         """A scan that takes no time."""
         origin, yaw = base.compose(self._mount)
         directions = _directions(self._angles + yaw)
-        ranges = _enter_discs(origin, directions, discs, np.zeros(1))
+        ranges = _enter_discs(
+            np.broadcast_to(origin, directions.shape), directions, discs, np.zeros(len(directions))
+        )
         for solid in self._in_range(origin, solids):
             ranges = np.minimum(ranges, solid.cast_rays(origin, directions))
         return self._message(time, self._up_to_walls(origin, directions, ranges), 0.0)
@@ -60,7 +63,7 @@ class Scanner:
         time: float,
         track: PoseTrack,
         solids: Iterable[ConvexSet],
-        discs: Sequence[MovingDisc],
+        discs: MovingDiscs | None,
     ) -> Scan:
         """A scan that ends at `time` with its first beam, as an LDS-01's does."""
         time_increment = -abs(self._increment) / (math.tau * self.model.rate)
@@ -131,21 +134,31 @@ def _directions(angles: Array) -> Array:
 
 
 def _enter_discs(
-    origins: Array, directions: Array, discs: Sequence[MovingDisc], delays: Array
+    origins: Array, directions: Array, discs: MovingDiscs | None, delays: Array
 ) -> Array:
     """The range at which each beam meets a disc, where that disc is at the beam's time."""
-    if not discs:
-        return np.full(len(directions), np.inf)
-    centers, velocities, radii = map(np.array, zip(*discs, strict=True))
-    x = centers[:, :1] + velocities[:, :1] * delays - origins[..., 0]
-    y = centers[:, 1:] + velocities[:, 1:] * delays - origins[..., 1]
-    along = x * directions[:, 0] + y * directions[:, 1]
-    outside = x * x + y * y - radii[:, None] ** 2
+    ranges: Array = np.full(len(directions), np.inf)
+    if discs is None or not len(discs.radii):
+        return ranges
+    rows, beams = _beams_toward(origins, directions, discs, abs(delays[-1]))
+    offsets = discs.centers[rows] + discs.velocities[rows] * delays[beams, None] - origins[beams]
+    along = np.einsum("ij,ij->i", offsets, directions[beams])
+    outside = np.einsum("ij,ij->i", offsets, offsets) - discs.radii[rows] ** 2
     discriminant = along * along - outside
     hit = (discriminant >= 0.0) & ((along > 0.0) | (outside <= 0.0))
-    entries = np.maximum(along - np.sqrt(np.where(hit, discriminant, 0.0)), 0.0)
-    ranges: Array = np.where(hit, entries, np.inf).min(axis=0)
+    np.minimum.at(ranges, beams[hit], np.maximum(along[hit] - np.sqrt(discriminant[hit]), 0.0))
     return ranges
+
+
+def _beams_toward(
+    origins: Array, directions: Array, discs: MovingDiscs, duration: float
+) -> tuple[Indices, Indices]:
+    """The pairs of a disc and a beam that may meet while both robots move."""
+    offsets = discs.centers - origins[0]
+    travel = np.hypot(*discs.velocities.T) * duration + np.hypot(*(origins - origins[0]).T).max()
+    tangents = np.einsum("ij,ij->i", offsets, offsets) - (discs.radii + travel) ** 2
+    least = np.where(tangents > 0.0, np.sqrt(np.abs(tangents)), -np.inf)
+    return np.divmod(np.flatnonzero(offsets @ directions.T >= least[:, None]), len(directions))
 
 
 def _single(value: float) -> float:

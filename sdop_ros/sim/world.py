@@ -1,12 +1,17 @@
 """The built-in world, for `sdop simulate` and `sdop_simulator` alike."""
 
-from sdop_ros.geometry import Pose, rotate, vector
+import numpy as np
+
+from sdop_ros.geometry import Array, Pose, rotate, vector
 from sdop_ros.laser import PoseTrack, Scan
 from sdop_ros.maps.walls import Walls
 from sdop_ros.scenario import Scenario
 from sdop_ros.sim.body import Body
-from sdop_ros.sim.scanner import MovingDisc, Scanner
+from sdop_ros.sim.scanner import MovingDiscs, Scanner
 from sdop_ros.sim.ticks import Ticks
+
+# A scanner is off the centre of its base, and robots move while it turns.
+_BEYOND_RANGE = 2.0  # m
 
 
 class World:
@@ -29,6 +34,8 @@ class World:
             for robot in scenario.robots
             if robot.scanner is not None
         }
+        names = (name for name, body in self.bodies.items() if body.base.has_body)
+        self._with_bodies = {name: row for row, name in enumerate(names)}
         self._turrets = {r.name: r.imperfections.turret_radius for r in scenario.robots}
         self._tracks = {
             robot.name: PoseTrack()
@@ -52,22 +59,27 @@ class World:
         ]
         if not due:
             return {}
-        discs = {name: self._disc(name) for name, body in self.bodies.items() if body.base.has_body}
-        return {
-            name: self._scan(name, time, [disc for other, disc in discs.items() if other != name])
-            for name in due
-        }
+        seen = [self._disc(name) for name in self._with_bodies]
+        discs = MovingDiscs(*map(np.array, zip(*seen, strict=True))) if seen else None
+        return {name: self._scan(name, time, discs) for name in due}
 
-    def _scan(self, name: str, time: float, discs: list[MovingDisc]) -> Scan:
-        scanner = self._scanners[name]
+    def _scan(self, name: str, time: float, discs: MovingDiscs | None) -> Scan:
+        scanner, position = self._scanners[name], self.bodies[name].pose.position
+        if discs is not None:
+            gaps = np.hypot(*(discs.centers - position).T) - discs.radii
+            others = gaps < scanner.model.range_max + _BEYOND_RANGE
+            if name in self._with_bodies:
+                others[self._with_bodies[name]] = False
+            discs = MovingDiscs(*(column[others] for column in discs))
         if name in self._tracks:
             return scanner.sweep(time, self._tracks[name], self.solids, discs)
         return scanner.scan(time, self.bodies[name].pose, self.solids, discs)
 
-    def _disc(self, name: str) -> MovingDisc:
+    def _disc(self, name: str) -> tuple[Array, Array, float]:
+        """The centre, velocity and radius of what scanners see of a robot."""
         body, turret_radius = self.bodies[name], self._turrets[name]
         velocity = rotate(body.velocity.linear, body.pose.yaw)
         if turret_radius is None:
-            return MovingDisc(body.pose.position, velocity, body.base.radius)
+            return body.pose.position, velocity, body.base.radius
         turret = body.pose.compose(Pose(vector(body.base.mount[:2])))
-        return MovingDisc(turret.position, velocity, turret_radius)
+        return turret.position, velocity, turret_radius

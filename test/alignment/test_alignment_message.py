@@ -16,7 +16,7 @@ def test_it_crosses_whole_and_leaves_the_rest_of_the_beacon_as_it_was():
     report = ScanReport([sighting, sighting._replace(target=0, tentative=False)], [1, 3])
     beacon, state, packed = message.split(message.append_to(BEACON, STATE, report))
     assert (beacon.tolist(), state) == (BEACON.tolist(), STATE)
-    assert message.unpack_report(4, packed) == report
+    assert message.unpack_report(4, packed, range(10)) == report
 
 
 def test_a_beacon_without_it_is_passed_on():

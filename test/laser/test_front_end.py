@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.scan_rig import LDS_01, NO_MOUNT, ROOM, placed
 from sdop_ros.geometry import Ball, Pose
-from sdop_ros.laser import Mount, ScanFrontEnd
+from sdop_ros.laser import Mount, PoseTrack, ScanFrontEnd
 from sdop_ros.laser.cleaning import CleanScan
 from sdop_ros.sim.scanner import Scanner
 
@@ -48,3 +48,10 @@ def test_an_upside_down_scanner_is_placed_by_its_mount_or_by_tf():
     ):
         x, y = sweep.points().mean(axis=0)
         assert math.atan2(y, x) == pytest.approx(math.pi / 2, abs=0.02)
+
+
+def test_poses_that_come_in_a_burst_are_not_carried_on_at_a_wild_speed():
+    track = PoseTrack()
+    for time, x in [(0.0, 0.0), (0.1496, 0.01), (0.1498, 0.02), (0.15, 0.03)]:
+        track.add(time, Pose(np.array([x, 0.0])))
+    assert track.at(np.array([0.25]))[0] == pytest.approx([0.05, 0.0, 0.0])

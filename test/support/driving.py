@@ -1,12 +1,14 @@
 """Fleets with bodies that are sent to fixed points, and a record of how they drive."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from sdop_ros.agent import Agent
 from sdop_ros.analysis.score import Scorer
+from sdop_ros.beacons.packing import pack, unpack
 from sdop_ros.motion import Place
 from sdop_ros.protocols import Protocol
 from sdop_ros.radio import Radio
@@ -65,6 +67,7 @@ class Drive:
         self.world = World(self.scenario, self.ticks)
         self.agents, self.radios = {}, {}
         self.commands = {name: [] for name in self.scenario.names}
+        self.beacons, self.sent = {}, Counter()
         self.paused, self.dead = set(), set()
         self.tick, self.moved_at, self.clearance = 0, 0.0, math.inf
         self._scorer = Scorer(self.scenario)
@@ -123,12 +126,25 @@ class Drive:
         self.world.advance()
         self.tick += 1
 
+    def _addressed_to(self, listener):
+        """As they cross the network."""
+        sent = self.beacons.items()
+        return {name: unpack(pack(tables[listener])) for name, tables in sent if listener in tables}
+
     def _command(self, t, alive):
         said = {name: self.agents[name].announce(t) for name in alive}
-        beacons = {name: s.beacon for name, s in said.items() if s.beacon is not None}
+        graph = self.scenario.graph
+        links = graph.links(0, {name: b.pose.position for name, b in self.world.bodies.items()})
+        self.beacons = {
+            name: self.radios[name].address_beacon(t, s.beacon, graph.in_range(links, name))
+            for name, s in said.items()
+            if s.beacon is not None
+        }
+        for sender, addressed in self.beacons.items():
+            self.sent.update((sender, listener) for listener in addressed)
         for name, agent in self.agents.items():
             if name in alive:
-                self.radios[name].pass_beacons(t, beacons)
+                self.radios[name].pass_beacons(t, self._addressed_to(name))
             driving = name in alive and name not in self.paused
             command = self.radios[name].step(t, t, (), {}) if driving else agent.halt("test")
             self.world.bodies[name].command = command

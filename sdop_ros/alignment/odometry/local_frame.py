@@ -26,6 +26,8 @@ _JUMPS_KEPT = 12
 _LONGEST_BURST = 0.2  # s
 # A localiser that is a metre off in position is about this far off in heading.
 _YAW_PER_WANDER = 0.7  # rad
+# A prime that fits two bytes. Frames that begin at different moments seldom share an epoch.
+_EPOCHS = 32749
 
 
 class LocalFrame:
@@ -35,7 +37,8 @@ class LocalFrame:
         self.pose = pose
         self.position, self.yaw = to_complex(pose.position), pose.yaw
         """The same pose, with a yaw that does not wrap."""
-        self.time = self.epoch = self._moved_at = time
+        self.time = self._moved_at = time
+        self.epoch = float(round(1000.0 * time) % _EPOCHS)
         self.relocated = False
         """Whether the pose leapt while the robot stood, as when an operator sets it anew."""
         self.velocity = 0.0j

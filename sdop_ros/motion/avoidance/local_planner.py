@@ -14,7 +14,7 @@ from sdop_ros.motion.avoidance.braking import share_of_gap, stopping_distance
 from sdop_ros.motion.avoidance.local_steering import MARGIN, beside, swerve
 from sdop_ros.motion.avoidance.obstacle_map import ObstacleMap
 from sdop_ros.motion.avoidance.other_robots import OtherRobots, RobotStates
-from sdop_ros.motion.driver import DriverSetup
+from sdop_ros.motion.driver import Discs, DriverSetup
 from sdop_ros.motion.planning.occupancy_grid import Obstacles
 from sdop_ros.motion.velocity_control import Course
 
@@ -45,13 +45,15 @@ class LocalPlanner:
         self._side = 0.0
         self._no_discs = np.empty((0, setup.dimension)), np.empty(0)
 
-    def see(self, now: float, scan: CleanScan, *, too_close: bool) -> None:
+    def see(
+        self, now: float, scan: CleanScan, *, too_close: bool, distant: Discs | None = None
+    ) -> None:
         states = self.others.states(now)
         silent = np.array([self.others.is_silent(now, rank) for rank in states.ranks], dtype=bool)
         centers, radii = self.discs(states)
         maybe, maybe_radii = self._suspect_discs()
         bodies = np.concatenate([centers[~silent], maybe]), np.append(radii[~silent], maybe_radii)
-        self.map.add(now, scan, *bodies)
+        self.map.add(now, scan, *bodies, distant)
         self._sight = scan.sight - self._inflation
         shown = (cdist(scan.points[~scan.lone], centers) < radii).any(axis=0)
         self._scanned.update(compress(states.ranks, shown))

@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array
 from sdop_ros.laser.cleaning import CleanScan
+from sdop_ros.motion.driver import Discs
 
 _CELL = 0.04  # m
 _MEMORY = 120.0  # s
@@ -28,8 +29,13 @@ class ObstacleMap:
         self._times: Array = np.empty(0)
         self._lone_scans = deque([self.points], maxlen=_LONE_SCANS)
 
-    def add(self, now: float, scan: CleanScan, robots: Array, radii: Array) -> None:
-        """Take a scan, in which the discs (`robots`, `radii`) are no obstacles."""
+    def add(
+        self, now: float, scan: CleanScan, robots: Array, radii: Array, distant: Discs | None = None
+    ) -> None:
+        """Take a scan, in which the discs (`robots`, `radii`) are no obstacles.
+
+        The `distant` discs are much wider than their robots, so what was seen in them before stays.
+        """
         real = ~scan.lone
         lone = scan.points[scan.lone]
         # A thin leg is lone in every scan, and must not come and go with the noise.
@@ -38,9 +44,11 @@ class ObstacleMap:
             axis=1
         )
         self._lone_scans.append(lone)
-        real &= (cdist(scan.points, robots) - radii > scan.scatter(scan.ranges)[:, None]).all(
-            axis=1
-        )
+        scatter = scan.scatter(scan.ranges)
+        for centers, sizes in filter(None, ((robots, radii), distant)):
+            real[real] = (cdist(centers, scan.points[real]) - sizes[:, None] > scatter[real]).all(
+                axis=0
+            )
         old = self._still_there(now, scan, robots, radii)
         self.points = np.concatenate([scan.points[real], self.points[old]])
         self._ranges = np.concatenate([scan.ranges[real], self._ranges[old]])

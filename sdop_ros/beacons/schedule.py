@@ -1,0 +1,80 @@
+"""When each other robot is due to be sent a beacon."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from sdop_ros.beacons.envelope import Envelope
+from sdop_ros.beacons.neighbourhood import SIGHTING_RANGE, Neighbourhood
+from sdop_ros.geometry import Array
+
+# Seconds between beacons:
+NEAR_EVERY = 0.1
+NEAR_AT_REST_EVERY = PARTNER_EVERY = 0.3
+DISTANT_EVERY, DISTANT_AT_REST_EVERY, AT_LEAST_EVERY = 1.0, 3.0, 5.0
+
+_AT_REST_AFTER = 2.0  # s
+_CALL_FOR = 1.0  # s
+_REQUEST_LASTS = 3.0  # s
+_CHECK_DISTANT_EVERY = 0.25  # s
+# A period ends on an interval only to within the jitter of a timer.
+_EARLY = 0.02  # s
+
+
+class Schedule:
+    def __init__(self, neighbourhood: Neighbourhood, rank: int, top_speed: float) -> None:
+        self._neighbourhood = neighbourhood
+        self._rank = rank
+        self._top_speed = top_speed
+        self._sent_at: Array = np.full(len(neighbourhood.distances), -math.inf)
+        self._requested_at: dict[int, float] = {}
+        self._began = self._moved_at = math.inf
+        self._distant_due = -math.inf
+
+    def see_motion(self, now: float) -> None:
+        self._moved_at = now
+
+    def is_at_rest(self, now: float) -> bool:
+        return now - self._moved_at > _AT_REST_AFTER
+
+    def hear(self, now: float, rank: int, envelope: Envelope) -> None:
+        if envelope.near:
+            self._requested_at[rank] = now
+        else:
+            self._requested_at.pop(rank, None)
+        if envelope.unheard and now - self._sent_at[rank] > PARTNER_EVERY:
+            self._sent_at[rank] = self._distant_due = -math.inf
+
+    def at_full_rate(self, now: float, near: set[int], unheard: set[int]) -> set[int]:
+        """The near robots, those that ask, and at first all that have not been heard."""
+        if now < self._began:
+            self._began = self._moved_at = now
+        asking = (rank for rank, at in self._requested_at.items() if now - at < _REQUEST_LASTS)
+        return near.union(asking, unheard if now - self._began < _CALL_FOR else ())
+
+    def take_due(
+        self, now: float, at_full_rate: Collection[int], partners: Collection[int]
+    ) -> list[int]:
+        """The robots to send to in this period, which then count as served."""
+        waited, at_rest = now + _EARLY - self._sent_at, self.is_at_rest(now)
+        due = {rank for rank in partners if waited[rank] >= PARTNER_EVERY}
+        for rank in at_full_rate:
+            both_rest = at_rest and self._neighbourhood.at_rest[rank]
+            if waited[rank] >= (NEAR_AT_REST_EVERY if both_rest else NEAR_EVERY):
+                due.add(rank)
+        if now + _EARLY >= self._distant_due:
+            self._distant_due = now + _CHECK_DISTANT_EVERY
+            due.update(np.flatnonzero(waited >= self._distant_intervals(at_rest)).tolist())
+        ranks = sorted(due - {self._rank})
+        if ranks:
+            self._sent_at[ranks] = now
+        return ranks
+
+    def _distant_intervals(self, at_rest: bool) -> Array:
+        """Half the time in which two such robots could come into sight of each other."""
+        distances = self._neighbourhood.distances
+        beyond = np.where(distances < math.inf, distances - SIGHTING_RANGE, 0.0)
+        shortest = DISTANT_AT_REST_EVERY if at_rest else DISTANT_EVERY
+        intervals: Array = (beyond / (4.0 * self._top_speed)).clip(shortest, AT_LEAST_EVERY)
+        return intervals
