@@ -75,7 +75,7 @@ def test_agents_leave_the_plain_topics_to_a_program_that_plays_a_robot(lab):
     to_r1 = lab.node.create_publisher(UInt8MultiArray, "/r1/sdop/inbox", 10)
     not_finite = packets.write_part(Kind.MESSAGE, np.full((1, 2), np.nan))
     for data in (b"\xff", packets.write_header("r3", "map", 0.0) + not_finite):
-        message = conversions.set_bytes(UInt8MultiArray(), data)
+        message = UInt8MultiArray(data=list(data))
         before, rig.senses["bad"] = (
             int(lab.value("dropped messages")),
             lambda _, m=message: to_r1.publish(m),

@@ -9,7 +9,7 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point, Point32, PolygonStamped, PoseStamped, Transform, Twist
 from geometry_msgs.msg import Pose as PoseMessage
 from sensor_msgs.msg import LaserScan, PointCloud2, PointField
-from std_msgs.msg import Header, UInt8MultiArray
+from std_msgs.msg import Header
 
 from sdop_ros.alignment import PoseAccuracy
 from sdop_ros.geometry import Array, Pose, vector
@@ -125,11 +125,6 @@ def from_laser_scan(message: LaserScan, time: float) -> Scan:
         range_max=message.range_max,
         time_increment=message.time_increment,
     )
-
-
-def set_bytes(target: UInt8MultiArray, data: bytes) -> UInt8MultiArray:
-    target.data = array.array("B", data)
-    return target
 
 
 def to_cloud(table: Array, header: Header) -> PointCloud2:

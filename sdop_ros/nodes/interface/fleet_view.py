@@ -34,6 +34,9 @@ class FleetView:
             return FleetState()
         return self.message.fleet.after(now - self._heard_at)
 
+    def t(self, now: float) -> float:
+        return self.message.fleet.t_after(now - self._heard_at) if self.message else 0.0
+
     @property
     def links(self) -> Links:
         return self.message.links if self.message else {}

@@ -45,8 +45,11 @@ class FleetState:
     def ticking(self) -> bool:
         return self.mode is Mode.RUNNING and not self.estop
 
+    def t_after(self, elapsed: float) -> float:
+        return self.t + elapsed if self.ticking and elapsed > 0.0 else self.t
+
     def after(self, elapsed: float) -> "FleetState":
-        return replace(self, t=self.t + elapsed) if self.ticking and elapsed > 0.0 else self
+        return replace(self, t=self.t_after(elapsed))
 
     @classmethod
     def read(cls, fields: dict[str, Any]) -> "FleetState":

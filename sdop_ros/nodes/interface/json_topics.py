@@ -1,14 +1,13 @@
 """The graph and the reports travel compressed, and as plain JSON for other programs."""
 
 from collections.abc import Callable
-from typing import Any
 
 from rclpy.qos import QoSProfile
 from std_msgs.msg import String, UInt8MultiArray
 
 from sdop_ros.nodes.interface import qos, topics
+from sdop_ros.nodes.interface.cdr import write_byte_array
 from sdop_ros.nodes.interface.compression import compress, decompress
-from sdop_ros.nodes.interface.conversions import set_bytes
 from sdop_ros.nodes.interface.json_messages import GraphMessage, Report
 from sdop_ros.nodes.interface.subscriptions import SharedSubscriptions
 from sdop_ros.nodes.process import FleetNode
@@ -25,7 +24,7 @@ class GraphPublisher:
 
     def publish(self, message: GraphMessage) -> None:
         text = message.to_json()
-        self._compressed.publish(set_bytes(UInt8MultiArray(), compress(text)))
+        self._compressed.publish(write_byte_array(compress(text)))
         # Even without a subscriber, because a later one is owed the last message.
         self._plain.publish(String(data=text))
 
@@ -40,13 +39,13 @@ class ReportPublisher:
             for topic in (own_topic, topics.CHECK_INS)
         )
         self._plain = node.create_publisher(String, topics.REPORTS, qos.RELIABLE)
-        self._message = UInt8MultiArray()
 
     def publish(self, report: Report, *, to_manager: bool) -> None:
         text = report.to_json()
-        self._to_monitor.publish(set_bytes(self._message, compress(text)))
+        compressed = write_byte_array(compress(text))
+        self._to_monitor.publish(compressed)
         if to_manager:
-            self._to_manager.publish(self._message)
+            self._to_manager.publish(compressed)
         if self._plain.get_subscription_count():
             self._plain.publish(String(data=text))
 
@@ -56,11 +55,11 @@ def subscribe_to_graph(
 ) -> None:
     """The listener is given None for a malformed message."""
 
-    def read(message: Any) -> GraphMessage | None:
+    def read(message: String | bytes) -> GraphMessage | None:
         return GraphMessage.from_json(_text_of(message))
 
     compressed = topics.COMPRESSED_GRAPH
-    shared.add(node, UInt8MultiArray, compressed, qos.LATCHED, read, listener)
+    shared.add(node, compressed, qos.LATCHED, read, listener)
     shared.add_for_other_programs(
         node, String, topics.GRAPH, qos.LATCHED, read, listener, own_topic=compressed
     )
@@ -76,7 +75,7 @@ def subscribe_to_reports(
     """Hear the well-formed reports of the scenario's robots."""
     names, dimension = node.scenario.names, node.scenario.dimension
 
-    def read(message: Any) -> Report | None:
+    def read(message: String | bytes) -> Report | None:
         return Report.from_json(_text_of(message), dimension)
 
     def pass_on(report: Report | None) -> None:
@@ -84,7 +83,7 @@ def subscribe_to_reports(
             listener(report)
 
     def subscribe(topic: str, profile: QoSProfile) -> None:
-        shared.add(node, UInt8MultiArray, topic, profile, read, pass_on)
+        shared.add(node, topic, profile, read, pass_on)
 
     from_all = qos.best_effort(_REPORTS_KEPT * len(names))
     if only_check_ins:
@@ -98,5 +97,5 @@ def subscribe_to_reports(
     )
 
 
-def _text_of(message: String | UInt8MultiArray) -> str:
-    return message.data if isinstance(message, String) else decompress(bytes(message.data))
+def _text_of(message: String | bytes) -> str:
+    return message.data if isinstance(message, String) else decompress(message)

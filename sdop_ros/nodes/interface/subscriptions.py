@@ -6,17 +6,20 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
+from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.serialization import deserialize_message
+from std_msgs.msg import UInt8MultiArray
 
-from sdop_ros.nodes.interface import qos
+from sdop_ros.nodes.interface import cdr, qos
 from sdop_ros.nodes.process import FleetNode
 
 Decoded = TypeVar("Decoded")
 
-_LOOK_EVERY = 0.25  # s of wall time
+_LOOK_EVERY = 0.5  # s of wall time
 # Counting a topic's publishers takes longer in a larger fleet, which also has more topics.
-_TOPICS_PER_LOOK = 16
+_TOPICS_PER_LOOK = 32
 
 
 class OnDemand:
@@ -55,14 +58,16 @@ class SharedSubscriptions:
     def add(
         self,
         node: Node,
-        message_type: type,
         topic: str,
         profile: QoSProfile,
-        decode: Callable[[Any], Decoded],
+        decode: Callable[[bytes], Decoded],
         listener: Callable[[Decoded], None],
     ) -> None:
-        if share := self._add_listener(topic, decode, listener):
-            node.create_subscription(message_type, topic, share, profile)
+        """For one of the fleet's own topics, which all carry bytes."""
+        if share := self._add_listener(
+            topic, lambda raw: decode(cdr.read_byte_array(raw)), listener
+        ):
+            node.create_subscription(UInt8MultiArray, topic, share, profile, raw=True)
 
     def add_for_other_programs(
         self,
@@ -132,6 +137,8 @@ def subscribe_to_one_of(
     names: Sequence[str],
     callback: Callable[[Any], None],
     profile: QoSProfile,
+    *,
+    raw: bool = False,
 ) -> None:
     """Keep to the last of these topics that has a publisher when a message first comes."""
     chosen: str | None = None
@@ -148,7 +155,29 @@ def subscribe_to_one_of(
 
     for name in names:
         listener = partial(receive, name) if len(names) > 1 else callback
-        node.create_subscription(message_type, name, listener, profile)
+        node.create_subscription(message_type, name, listener, profile, raw=raw)
+
+
+def subscribe_to_odometry(
+    node: Node, names: Sequence[str], callback: Callable[[Odometry], None]
+) -> None:
+    """The callback must not keep the message, and can rely on only its header and its pose."""
+    message = Odometry()
+    stamp, at, q = message.header.stamp, message.pose.pose.position, message.pose.pose.orientation
+
+    def receive(raw: bytes) -> None:
+        if (read := cdr.read_odometry(raw)) is not None:
+            (stamp.sec, stamp.nanosec), message.header.frame_id, pose = read
+            at.x, at.y, at.z, q.x, q.y, q.z, q.w = pose
+            callback(message)
+            return
+        try:
+            whole = deserialize_message(raw, Odometry)
+        except (RuntimeError, UnicodeDecodeError):
+            return
+        callback(whole)
+
+    subscribe_to_one_of(node, Odometry, names, receive, qos.best_effort(), raw=True)
 
 
 class EitherType:

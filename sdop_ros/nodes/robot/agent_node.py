@@ -8,7 +8,7 @@ from geometry_msgs.msg import PointStamped, PolygonStamped
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import LaserScan
-from std_msgs.msg import Bool, UInt8MultiArray
+from std_msgs.msg import Bool
 
 from sdop_ros.agent import Agent
 from sdop_ros.diagnosis import Diagnosis
@@ -60,7 +60,7 @@ class AgentNode(RobotNode, ABC):
         self.mailbox = Mailbox(robot, self.scenario.graph.senders(robot), self.radio.other_bodies)
         backlog = qos.best_effort(_PACKETS_KEPT * len(self.scenario.robots))
         for topic in (self.own_topic(topics.INBOX), topics.PACKETS):
-            shared.add(self, UInt8MultiArray, topic, backlog, _read_packet, self._on_packet)
+            shared.add(self, topic, backlog, packets.read, self._on_packet)
 
         topic = topics.ESTIMATE if config.protocol.type == "projection" else topics.RECORDS
         self.plain_messages = PlainTopic(self, config, topic)
@@ -119,7 +119,7 @@ class AgentNode(RobotNode, ABC):
         messages = self.mailbox.messages.collect(frames, self.agent.accepts, sent_at)
         beacons = self.mailbox.beacons.collect(frames, lambda _: True, sent_at)
         self.radio.pass_beacons(now, beacons)
-        t = self.fleet.state(now).t
+        t = self.fleet.t(now)
         if (hold := self.fleet.hold(now)) is not None:
             self.agent.look(t)
             return self.agent.halt(hold)
@@ -157,7 +157,7 @@ class AgentNode(RobotNode, ABC):
             OTHER_SCENARIO if graph and graph.scenario != self.scenario.digest else None,
         )
         values = {
-            "t": f"{self.fleet.state(now).t:.2f}",
+            "t": f"{self.fleet.t(now):.2f}",
             "open links": " ".join(self.fleet.links.get(self.config.name, ())),
             "dropped messages": str(sum(part.dropped for part in parts)),
             COMMAND_TOPIC: self.output.topic,
@@ -210,7 +210,3 @@ class AgentNode(RobotNode, ABC):
                 return SetParametersResult(successful=False, reason=reason)
             self.agent.limit_speed(float(speed))
         return SetParametersResult(successful=True)
-
-
-def _read_packet(message: UInt8MultiArray) -> packets.Packet | None:
-    return packets.read(bytes(message.data))

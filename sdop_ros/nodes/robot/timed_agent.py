@@ -29,6 +29,7 @@ GUARD_RATE = 20.0
 """However slow the protocol, a robot checks its sensors and repeats its command this often."""
 REPORT_RATE = 10.0
 
+_HEARTBEAT = Empty()
 _CHECK_IN_EVERY = 1.0  # s
 _MANAGER_RESTARTED_AFTER = 0.5  # s
 _HOLD_AFTER_EXCEPTION = 1.0  # s
@@ -78,7 +79,7 @@ class TimedAgent(AgentNode):
         if self.fleet.message is message:
             self._listeners.hear(message)
             # A link that opens unforeseen must not wait for the next period's message.
-            if late := self._listeners.at(self.fleet.state(now).t) - self._told:
+            if late := self._listeners.at(self.fleet.t(now)) - self._told:
                 self._told |= late
                 with self._stopping_on_exception():
                     self._outbox.send(self._message_stamp, self._message, late, {})
@@ -101,7 +102,7 @@ class TimedAgent(AgentNode):
             self.output.send_idle()
         else:
             self.output.send(self._command)
-        self._heartbeats.publish(Empty())
+        self._heartbeats.publish(_HEARTBEAT)
         with self._stopping_on_exception():
             self.diagnose(now, stamp)
             if is_period:
@@ -119,7 +120,7 @@ class TimedAgent(AgentNode):
     def _speak(self, now: float, stamp: float) -> None:
         message, beacon = self.agent.announce(now)
         self._message = message if message is not None and message.size else None
-        self._message_stamp, self._told = stamp, self._listeners.at(self.fleet.state(now).t)
+        self._message_stamp, self._told = stamp, self._listeners.at(self.fleet.t(now))
         self._outbox.send(stamp, self._message, self._told, self.address(now, beacon))
         if self.plain_messages.is_wanted:
             self.plain_messages.send(self.whole(message), stamp)
@@ -128,7 +129,8 @@ class TimedAgent(AgentNode):
     def _checks_in(self, now: float) -> bool:
         """Once it runs the fleet, the graph manager needs nothing but a proximity graph's poses."""
         is_needed = (
-            not self.fleet.state(now).run
+            self.fleet.message is None
+            or not self.fleet.message.fleet.run
             or self.fleet.silence(now) > _MANAGER_RESTARTED_AFTER
             or isinstance(self.scenario.graph, ProximityGraph)
         )

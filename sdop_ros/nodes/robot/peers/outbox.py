@@ -7,7 +7,7 @@ from rclpy.node import Node
 from std_msgs.msg import UInt8MultiArray
 
 from sdop_ros.geometry import Array
-from sdop_ros.nodes.interface import conversions, qos, topics
+from sdop_ros.nodes.interface import cdr, qos, topics
 from sdop_ros.nodes.robot.peers import packets
 from sdop_ros.nodes.robot.peers.packets import Kind
 from sdop_ros.scenario import AgentConfig
@@ -45,7 +45,6 @@ class AddressedOutbox(Outbox):
             )
             for peer in peers
         }
-        self._packet = UInt8MultiArray()
 
     def send(
         self,
@@ -64,7 +63,7 @@ class AddressedOutbox(Outbox):
         for name, body in parts.items():
             # A graph manager with another scenario can name any robot.
             if inbox := self._inboxes.get(name):
-                inbox.publish(conversions.set_bytes(self._packet, header + body))
+                inbox.publish(cdr.write_byte_array(header + body))
 
 
 class SharedOutbox(Outbox):
@@ -77,7 +76,7 @@ class SharedOutbox(Outbox):
         super().__init__(config)
         self._lockstep = lockstep
         self._publisher = node.create_publisher(UInt8MultiArray, topics.PACKETS, qos.best_effort())
-        self._packet = UInt8MultiArray()
+        self._packet = b""
 
     def send(
         self,
@@ -91,7 +90,7 @@ class SharedOutbox(Outbox):
         if message is not None and listeners:
             parts.append(packets.write_part(Kind.MESSAGE, message, listeners))
         if parts or self._lockstep:
-            conversions.set_bytes(self._packet, b"".join([self._header(stamp), *parts]))
+            self._packet = cdr.write_byte_array(b"".join([self._header(stamp), *parts]))
             self.repeat()
 
     def repeat(self) -> None:
