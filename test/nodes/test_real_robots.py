@@ -3,6 +3,7 @@
 import cmath
 import json
 import math
+import signal
 
 import pytest
 
@@ -19,17 +20,18 @@ def burger(yaw=0.0, **ros):
     }
 
 
-def beliefs(lab):
-    """Gives r1's latest report of its x, y and yaw."""
+def beliefs(rig):
+    """Gives r1's x, y and yaw, from a report that is not of an earlier time or agent."""
     from std_msgs.msg import String
 
-    reports = lab.listen(String, "/sdop/reports")
+    reports = rig.lab.listen(String, "/sdop/reports")
 
-    def latest():
-        status = json.loads(reports[-1].data)["status"] if reports else None
+    def current():
+        report = json.loads(reports[-1].data) if reports else None
+        status = report and report["stamp"] > rig.now - 0.125 and report["status"]
         return status and (*status["position"], status["yaw"])
 
-    return latest
+    return lambda: rig.run_until(current)
 
 
 def restart_agent(rig):
@@ -61,7 +63,7 @@ def test_odometry_that_does_not_read_zero_at_the_start_and_every_restart(lab):
         assert believed() == pytest.approx((*rig.plant.position, rig.plant.yaw), abs=0.1)
 
     rig = Rig(lab, burger(0.3, pose_source="odom_from_start"), autostart=False, yaw=0.3)
-    believed = beliefs(lab)
+    believed = beliefs(rig)
     readings = lab.listen(
         String, "/sdop/start_readings", QoSProfile(depth=10, durability=LATCHED.durability)
     )
@@ -112,7 +114,8 @@ def test_a_localisers_rare_fixes_with_a_covariance_are_carried_forward_by_odomet
             fill_pose(fix.pose.pose, rig.plant.position, rig.plant.yaw)
             fixes.publish(fix)
 
-    rig, believed = Rig(lab, burger(pose_source="pose")), beliefs(lab)
+    rig = Rig(lab, burger(pose_source="pose"))
+    believed = beliefs(rig)
     fixes = lab.node.create_publisher(PoseWithCovarianceStamped, "/r1/pose", 1)
     rig.senses["pose"] = lambda stamp: rig.plant.publish_pose(stamp, [rig.plant.position[0], 7])
     rig.senses["fix"] = fix_now_and_then
@@ -144,15 +147,15 @@ def test_a_shared_command_topic_is_left_alone_except_in_an_emergency(lab):
 
     rig = Rig(lab, burger(share_cmd_vel=True))
     button = lab.node.create_publisher(Bool, "/sdop/estop", LATCHED)
-    lab.start("sdop_watchdog", robot="r1", use_sim_time=True)
-    rig.run_until(lambda: rig.plant.moving and lab.says(node="sdop_watchdog").endswith("alive"))
+    rig.start_watchdog()
+    rig.run_until_moving()
     lab.call("/sdop/stop")
     rig.assert_stops_in_time("paused")
     assert_it_sends_only_in_an_emergency()
 
     lab.call("/sdop/start")
     rig.run_until_moving()
-    rig.agent.kill()
+    rig.silence_agent(signal.SIGKILL)
     rig.assert_stops_in_time("the agent is silent", node="sdop_watchdog", agent_answers=False)
     lab.call("/sdop/stop")
     assert_it_sends_only_in_an_emergency(agent_answers=False)

@@ -171,27 +171,14 @@ def test_a_signal(lab, ending):
 
 
 def test_the_watchdog_stops_a_hung_agent_and_a_killed_one(lab):
-    from diagnostic_msgs.msg import DiagnosticArray
-
-    def watchdog_is_content_now():
-        """Its diagnostics from this very tick show that it is not running behind."""
-        for _ in range(10):
-            lab.spin(0.001)
-        return any(
-            message.status[0].message == "the agent is alive"
-            and message.header.stamp.sec * 10**9 + message.header.stamp.nanosec == rig.nanoseconds
-            for message in diagnostics[-3:]
-        )
-
     rig = driving_rig(lab)
-    diagnostics = lab.listen(DiagnosticArray, "/diagnostics")
-    watchdog = lab.start("sdop_watchdog", robot="r1", use_sim_time=True)
+    rig.start_watchdog()
     for ending in (signal.SIGSTOP, signal.SIGKILL):
-        rig.run_until(lambda: watchdog_is_content_now() and rig.plant.moving)
-        rig.agent.send_signal(ending)
+        rig.run_until(lambda: lab.says(node="sdop_watchdog").endswith("alive") and rig.plant.moving)
+        rig.silence_agent(ending)
         rig.assert_stops_in_time("the agent is silent", node="sdop_watchdog", agent_answers=False)
         rig.agent.send_signal(signal.SIGCONT)
-    assert "the agent is silent" in watchdog.log.read_text()
+    assert "the agent is silent" in rig.watchdog.log.read_text()
 
 
 def test_an_agent_that_starts_after_a_volatile_emergency_stop_stays_put(lab):

@@ -14,6 +14,7 @@ from std_srvs.srv import Trigger
 from sdop_ros.bringup import isolation
 from sdop_ros.bringup.plan import Process
 from sdop_ros.bringup.supervisor import command_line
+from sdop_ros.nodes.interface.conversions import seconds
 from support.waiting import PATIENCE
 
 
@@ -42,6 +43,7 @@ class Lab:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
         self._diagnostics = {}
+        self._diagnosed_at = {}
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 100)
 
     def write_scenario(self, scenario):
@@ -95,6 +97,10 @@ class Lab:
         status = self._diagnostics.get(f"{node}: {robot}")
         return status.message if status else ""
 
+    def said_at(self, robot="r1", node="sdop_agent"):
+        """The stamp of what it `says`, or 0."""
+        return self._diagnosed_at.get(f"{node}: {robot}", 0.0)
+
     def value(self, key, robot="r1"):
         status = self._diagnostics.get(f"sdop_agent: {robot}")
         return {pair.key: pair.value for pair in status.values}.get(key) if status else None
@@ -113,4 +119,6 @@ class Lab:
         self._context.shutdown()
 
     def _on_diagnostics(self, message):
-        self._diagnostics.update({status.name: status for status in message.status})
+        for status in message.status:
+            self._diagnostics[status.name] = status
+            self._diagnosed_at[status.name] = seconds(message.header.stamp)

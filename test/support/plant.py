@@ -12,6 +12,7 @@ from contextlib import suppress
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
+from rcl_interfaces.srv import ListParameters
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
@@ -101,7 +102,7 @@ class Rig:
         self._script = script
         self._clock = lab.node.create_publisher(Clock, "/clock", 1)
         self._beats = lab.listen(Empty, "/r1/sdop/heartbeat")
-        self.graph = None
+        self.graph = self.watchdog = None
         lab.node.create_subscription(String, "/sdop/graph", self._on_graph, LATCHED)
         self.start_manager(autostart=autostart)
         self.start_agent()
@@ -117,6 +118,19 @@ class Rig:
 
     def start_manager(self, **parameters):
         self.manager = self.lab.start("sdop_graph_manager", use_sim_time=True, **parameters)
+
+    def start_watchdog(self):
+        """It polls by wall time, so from now on the clock waits for it too."""
+        watchdog = self.lab.start("sdop_watchdog", robot="r1", use_sim_time=True)
+        self.run_until(lambda: self.lab.says(node="sdop_watchdog") == "the agent is alive")
+        self.watchdog = watchdog
+
+    def silence_agent(self, ending):
+        """Hold the clock until the watchdog has had the last heartbeat, and send a signal."""
+        # It answers only after a poll, and the second poll begins after the first answer.
+        for _ in range(2):
+            self.lab.call("/r1/sdop_watchdog/list_parameters", ListParameters)
+        self.agent.send_signal(ending)
 
     def neighbour(self, name, position, frame="map"):
         topic = f"/{name}/sdop/pose"
@@ -145,7 +159,8 @@ class Rig:
         while time.monotonic() < give_up:
             self.lab.spin()
             agent_done = len(self._beats) > beats or not agent_answers
-            if agent_done and (self.manager.poll() is not None or self._manager_is_current()):
+            manager_done = self.manager.poll() is not None or self._manager_is_current()
+            if agent_done and manager_done and self._watchdog_is_current():
                 break
 
     def run_for(self, duration, **options):
@@ -156,7 +171,9 @@ class Rig:
         return self.lab.wait_for(condition, meanwhile=self.tick)
 
     def run_until_moving(self):
-        self.run_until(lambda: self.plant.moving and "stopped" not in self.lab.says())
+        """Commands may be heard before diagnostics are, so this waits for both."""
+        says = self.lab.says
+        self.run_until(lambda: self.plant.moving and says() and "stopped" not in says())
 
     def assert_stops_in_time(self, reason, node="sdop_agent", **options):
         """Let 0.5 s pass, then hold the clock while the zero and its reason make their way."""
@@ -169,3 +186,6 @@ class Rig:
 
     def _manager_is_current(self):
         return self.graph is not None and abs(self.now - self.graph["stamp"]) < 0.3
+
+    def _watchdog_is_current(self):
+        return self.watchdog is None or self.now - self.lab.said_at(node="sdop_watchdog") < 0.6

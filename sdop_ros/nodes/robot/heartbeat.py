@@ -1,45 +1,63 @@
 """Telling from its heartbeats whether an agent has died or hangs."""
 
+import os
 from collections import deque
 from itertools import pairwise
+from pathlib import Path
 from statistics import median
 
 PERIOD = 0.05
 """The most seconds between a healthy agent's heartbeats."""
 
 _REMEMBERED = 40  # heartbeats
+_LOAD = Path("/proc/loadavg")
+
+
+def core_share(load: Path = _LOAD) -> float:
+    """How much of a core a task can expect just now, from the number that are ready to run."""
+    try:
+        runnable = int(load.read_text().split()[3].partition("/")[0])
+    except (OSError, IndexError, ValueError):
+        return 1.0
+    # The reader is one of them, and stands for the task that is asked about.
+    return min(1.0, (os.cpu_count() or 1) / max(runnable, 1))
 
 
 class HeartbeatCheck:
     """`now` is on the robot's own clock, and `wall` on a steady one.
 
-    A loaded machine delivers simulated time in bursts, and an agent beats by that same clock. So
-    in a simulation it is also given the wall time that its timeout usually takes, counted from
-    when a heartbeat fell due.
+    On a real robot only the timeout counts. A loaded machine delivers simulated time in bursts,
+    and keeps an agent waiting for a core. So in a simulation the agent must also have had the
+    time to answer, counted from when a heartbeat fell due. That time passes no faster than the
+    simulation usually runs, and than the agent's share of a core.
     """
 
     def __init__(self, timeout: float, *, simulated_time: bool) -> None:
         self._timeout = timeout
         self._simulated_time = simulated_time
         self._heard_at: float | None = None
-        self._due_since: float | None = None
+        self._overdue_at: float | None = None
+        self._time_to_answer = 0.0
         self._arrivals: deque[float] = deque(maxlen=_REMEMBERED)
+        self.usual_gap = PERIOD
+        """Wall seconds between heartbeats, leaving out a simulation's pauses and bursts."""
 
     def hear(self, now: float, wall: float) -> None:
-        self._heard_at, self._due_since = now, None
-        self._arrivals.append(wall)
+        self._heard_at, self._overdue_at, self._time_to_answer = now, None, 0.0
+        if self._simulated_time:
+            self._arrivals.append(wall)
+            gaps = [later - earlier for earlier, later in pairwise(self._arrivals)]
+            self.usual_gap = max(median(gaps or [0.0]), PERIOD)
 
-    def problem(self, now: float, wall: float) -> str | None:
+    def problem(self, now: float, wall: float, share: float = 1.0) -> str | None:
+        """`share` is how much of a core the agent can have had since the last call."""
         if self._heard_at is None:
             return "waiting for the agent"
         silence = now - self._heard_at
         if self._simulated_time and silence > PERIOD:
-            if self._due_since is None:
-                self._due_since = wall
-            silence = min(silence, PERIOD + (wall - self._due_since) * self._speed())
+            if self._overdue_at is not None:
+                pace = min(PERIOD / self.usual_gap, share)
+                self._time_to_answer += pace * (wall - self._overdue_at)
+            self._overdue_at = wall
+            silence = min(silence, PERIOD + self._time_to_answer)
         return "the agent is silent: it has died or hangs" if silence > self._timeout else None
-
-    def _speed(self) -> float:
-        """The simulation's, up to 1. The median leaves out its pauses and bursts."""
-        gaps = [later - earlier for earlier, later in pairwise(self._arrivals)]
-        return PERIOD / max(median(gaps or [0.0]), PERIOD)
