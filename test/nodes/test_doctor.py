@@ -160,7 +160,8 @@ def test_on_a_live_system_with_one_good_robot_and_one_in_its_own_frame(lab):
         found = json.loads(doctor.communicate()[0])["findings"]
         # On a loaded machine two seconds may not be enough to discover everything.
         passed = all(f["level"] != "problem" for f in found["r1"] + found["the station"])
-        return passed and {"place", "/r2/wheels"} <= {f["subject"] for f in found["r2"]} and found
+        r2 = {f["subject"]: f["level"] for f in found["r2"]}
+        return passed and "place" in r2 and r2.get("/r2/wheels") == "ok" and found
 
     lab.wait_for(lambda: all("/sdop/start" in lab.says(name) for name in ("r1", "r2")))
     found = lab.wait_for(findings)

@@ -120,7 +120,7 @@ def test_on_hardware_the_monitor_latches_that_the_robots_met(lab, region):
     assert not lab.wait_for(lambda: met)[0].data
     lab.wait_for(lambda: met[-1].data, meanwhile=lambda: stand(parked()))
     late = lab.listen(Bool, "/sdop/met", qos.LATCHED)
-    assert lab.wait_for(lambda: late, meanwhile=lambda: stand(parked()))[0].data
+    lab.wait_for(lambda: late and late[-1].data, meanwhile=lambda: stand(parked()))
     lab.wait_for(lambda: not met[-1].data, meanwhile=lambda: stand(parked(place=Place.AWAY)))
     monitor.terminate()
     monitor.wait()

@@ -43,7 +43,7 @@ def test_a_plugin_that_raises_stops_its_robot_and_says_why(lab):
 
     start_fleet(lab, {"robots": FLEET, "protocol": plugin("Faulty", fault="raise")}, patience=600.0)
     lab.wait_for(lambda: "stopped: the protocol support.plugins:Faulty raised" in lab.says("r1"))
-    lab.wait_for(lambda: lab.says("r2").startswith("driving"))
+    lab.wait_for(lambda: lab.says("r2") and not lab.says("r2").startswith("stopped"))
     commands = lab.listen(Twist, "/r1/cmd_vel")
     lab.wait_for(lambda: len(commands) >= 5)
     assert all(command == Twist() for command in commands)

@@ -17,16 +17,21 @@ LONG_DRIVE = {
 BEAMS = np.radians(np.arange(360))
 
 
-def see_walls(rig, behind=math.inf):
-    """A corridor 2 m wide, with a wall across it that stays so far `behind` the robot."""
+def see_walls(rig, behind=math.inf, skid_rate=0.0):
+    """A corridor 2 m wide, with a wall across it that stays so far `behind` the robot.
+
+    At `skid_rate` the scanner turns in it, unknown to the pose.
+    """
     from support.plant import TICK_NS
 
-    rng = np.random.default_rng(rig.nanoseconds)
-    with np.errstate(divide="ignore"):
-        ranges = np.minimum(1 / abs(np.sin(BEAMS)), behind / np.maximum(-np.cos(BEAMS), 0))
+    rng = np.random.default_rng(0)
+    began = rig.now
 
     def scan(stamp):
         if rig.nanoseconds // TICK_NS % 4 == 0:
+            beams = BEAMS + rig.plant.yaw + skid_rate * (rig.now - began)
+            with np.errstate(divide="ignore"):
+                ranges = np.minimum(1 / abs(np.sin(beams)), behind / np.maximum(-np.cos(beams), 0))
             rig.plant.publish_scan(stamp, (ranges * rng.normal(1, 0.01, 360)).tolist())
 
     rig.senses["scan"] = scan
@@ -95,6 +100,23 @@ def test_wheels_that_slip(rig):
     assert_stops_within_30_cm_and_stays(rig, "the wheels slip")
     see_walls(rig)
     pause_and_start(rig)
+
+
+@pytest.mark.long
+def test_a_robot_that_skids_round_unknown_to_its_odometry(lab):
+    from support.plant import Rig
+
+    rig = Rig(lab, LONG_DRIVE)
+    see_walls(rig)
+    rig.run_until(lambda: rig.plant.moving and lab.says() == "driving")
+    rig.run_for(2)
+    see_walls(rig, skid_rate=1.5)
+    assert_stops_within_30_cm_and_stays(rig, "the odometry cannot be trusted")
+    see_walls(rig)
+    rig.run_for(2)
+    assert not rig.plant.moving
+    pause_and_start(rig)
+    rig.run_until_moving()
 
 
 @pytest.mark.parametrize("nothing", [0.0, math.nan])
