@@ -6,7 +6,7 @@ from collections import deque
 from sdop_ros.geometry import Array, norm
 from sdop_ros.protocols.protocol import ProtocolSetup
 from sdop_ros.protocols.relay.gossip.record_codec import Record, codec_for
-from sdop_ros.protocols.relay.record import PARKED, Patch
+from sdop_ros.protocols.relay.record import Patch
 
 # Rounding steps in the estimate's latest movement, and in the sensor's noise.
 _STEPS_IN_MOVEMENT, _STEPS_IN_NOISE = 8.0, 4.0
@@ -68,7 +68,7 @@ class OwnRecord:
             record is not None
             and patch is self._patch
             and record.step <= max(finest, movement)
-            and parked == record.row[PARKED]
+            and parked == record.parked
             and not (
                 parked
                 and estimate is not self._written_estimate

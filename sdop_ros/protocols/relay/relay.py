@@ -8,7 +8,7 @@ from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, norm
 from sdop_ros.protocols.protocol import Protocol, ProtocolSetup
 from sdop_ros.protocols.relay.gossip.exchange import Exchange
-from sdop_ros.protocols.relay.gossip.message import NOTHING, pack
+from sdop_ros.protocols.relay.gossip.message import NOTHING, Message
 from sdop_ros.protocols.relay.model import enclosing_center, mean_cost, meeting_point
 from sdop_ros.protocols.relay.own_record import OwnRecord, on_start_grid
 from sdop_ros.protocols.relay.probe_schedule import ProbeSchedule
@@ -38,11 +38,11 @@ class RelayProtocol(Protocol):
         self._probing = ProbeSchedule(setup, self._inset)
         self._own_record = OwnRecord(setup)
         self._stepped_at: float | None = None
-        self._message = pack((), joining=True, lists_all=False)
+        self._message = self._exchange.codec.pack(Message(joining=True))
         self._times_sent = 0
         self._starts, self._solved = b"", 0
         self._is_tied = False
-        self._solve_at = 1
+        self._solve_at = 0
 
     def message(self, now: float, position: Array) -> Array:
         """What the last step left to say. The table is empty if that is nothing, or in a pause."""
@@ -57,7 +57,7 @@ class RelayProtocol(Protocol):
         return rows
 
     def accepts(self, message: Array) -> bool:
-        return self._exchange.read(message) is not None
+        return self._exchange.codec.unpack(message) is not None
 
     def step(
         self, now: float, t: float, neighbours: Sequence[str], arrived: Mapping[str, Array]
@@ -73,20 +73,20 @@ class RelayProtocol(Protocol):
         if (own := exchange.own).record is not None and own.counter != written.counter:
             self._resume(own.record.row)
         # Alone, it would leave a fleet that may be parked and make for its own region.
-        if own.counter >= self._solve_at and not exchange.joining:
+        if own.counter and exchange.steps >= self._solve_at and not exchange.joining:
             self._solve(len(neighbours))
         self._write(self._probing.update(now, t, self.estimate, self._own_record.rounding))
         self.projection = self._probing.projection
         self._message, self._times_sent = exchange.send(t), 0
 
     def mean_cost(self, points: Array) -> Array | None:
-        live = self._table.rows[self._table.is_live]
+        live = self._table.live_rows()
         return mean_cost(self._layout.patch(live), points) if len(live) else None
 
     @property
     def arrived(self) -> bool:
         """Whether every robot that counts is parked, and at the same meeting point."""
-        live = self._table.rows[self._table.is_live]
+        live = self._table.live_rows()
         if not len(live) or self._exchange.awaited() or not live[:, PARKED].all():
             return False
         gaps = np.linalg.norm(live[:, self._layout.estimate] - self.estimate, axis=1)
@@ -100,7 +100,7 @@ class RelayProtocol(Protocol):
         )
         values = {
             "fleet arrived": "yes" if self.arrived else "no",
-            "robots counted": f"{self._table.is_live.sum()} of {len(fleet)}",
+            "robots counted": f"{len(self._table.live_rows())} of {len(fleet)}",
             "not heard of yet": " ".join(fleet[robot] for robot in self._exchange.awaited()),
         }
         return Diagnosis(warnings, values)
@@ -134,13 +134,14 @@ class RelayProtocol(Protocol):
         if self._solved == table.model_changes:
             return
         # A dropped robot's start still counts, so that its going moves nobody without need.
-        starts = table.rows[table.is_known, self._layout.start]
+        live = table.live_rows()
+        starts = (live if len(live) == table.known else table.known_rows())[:, self._layout.start]
         if self._starts != (key := starts.tobytes()):
             self._starts, self._start_center = key, enclosing_center(starts)
-        self._solved, patches = table.model_changes, self._layout.patch(table.rows[table.is_live])
+        self._solved, patches = table.model_changes, self._layout.patch(live)
         self.estimate, _, self._is_tied = meeting_point(patches, self._start_center, self._inset)
         hops = len(self.setup.fleet) // max(neighbours, 2)
-        self._solve_at = self._exchange.own.counter + hops // _SOLVES_IN_CROSSING
+        self._solve_at = self._exchange.steps + hops // _SOLVES_IN_CROSSING
 
     def _is_parked(self) -> bool:
         if not self.setup.sensor.seen:

@@ -5,7 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from sdop_ros.geometry import Array
 from sdop_ros.protocols.protocol import ProtocolSetup
-from sdop_ros.protocols.relay.gossip.message import NOTHING, Entry, Message, pack, unpack
+from sdop_ros.protocols.relay.gossip.message import (
+    NOTHING,
+    Entry,
+    Message,
+    Request,
+    message_codec_for,
+)
 from sdop_ros.protocols.relay.gossip.outbox import Outbox
 from sdop_ros.protocols.relay.gossip.record_codec import Record, codec_for
 from sdop_ros.protocols.relay.gossip.record_table import RecordTable
@@ -16,6 +22,8 @@ from sdop_ros.protocols.relay.gossip.timing import Timing
 _OVERDUE = 0.2
 # After this much silence a robot's record is asked for.
 _SUSPECT = 0.5
+# The first copies of a new record are identical, so that a listener can skip all but one.
+_IDENTICAL_COPIES = 3
 # So that a step which falls on a deadline, give or take rounding, meets it.
 _ROUNDING = 1e-6  # s
 
@@ -24,10 +32,13 @@ class Exchange:
     """Call `receive`, `write` and `send` once a period. Its clock runs only while it is stepped."""
 
     def __init__(self, setup: ProtocolSetup) -> None:
-        self._fleet, self._dimension = setup.fleet, len(setup.position)
+        self._fleet, dimension = setup.fleet, len(setup.position)
         self._own, robots = setup.fleet.index(setup.name), len(setup.fleet)
         self._timeout, self._timing = setup.settings.timeout, Timing.of(setup.settings)
-        self.table = RecordTable(robots=robots, width=codec_for(self._dimension).layout.width)
+        self.table = RecordTable(robots=robots, width=codec_for(dimension).layout.width)
+        self.codec = message_codec_for(robots, dimension)
+        self.steps = 0
+        """The robot's own counter."""
         self.joining = False
         """Set for a robot that starts late. It stays true until the robot has the fleet's table."""
         self._outbox = Outbox(self._timing.recent)
@@ -37,7 +48,8 @@ class Exchange:
         self._heard_from_at: dict[str, float] = {}
         self._neighbours: Sequence[str] = ()
         self._has_silent_link = False
-        self._requests = [0] * robots
+        self._requests: dict[int, int] = {}
+        self._repeat_until = 0
         self._requested_at: dict[int, float] = {}
         self._welcomed_at: dict[str, float] = {}
         self._forwards = False
@@ -45,9 +57,6 @@ class Exchange:
     @property
     def own(self) -> Entry:
         return self.table.entries[self._own]
-
-    def read(self, table: Array) -> Message | None:
-        return unpack(table, len(self._fleet), self._dimension)
 
     def receive(
         self, elapsed: float, neighbours: Sequence[str], arrived: Mapping[str, Array]
@@ -58,7 +67,7 @@ class Exchange:
         missed: list[Entry] = []
         lists_all = False
         for sender, table in arrived.items():
-            if len(table) and (message := self.read(table)) is not None:
+            if len(table) and (message := self.codec.unpack(table)) is not None:
                 self._heard_from_at[sender] = self._now
                 missed += self._merge(message)
                 lists_all |= message.lists_all
@@ -77,30 +86,41 @@ class Exchange:
     def write(self, record: Record, *, urgent: bool) -> None:
         """Count one step, with this as the robot's own record."""
         held, hears_all = self.own, self._hears_all()
-        urgent = urgent if record.checksum != held.checksum else held.urgent
-        self._take(
-            Entry(self._own, held.counter + 1, True, hears_all, urgent, record.checksum, record),
-            held,
-        )
+        self.steps = max(self.steps, held.counter) + 1
+        if record.checksum != held.checksum:
+            self._repeat_until = self.steps + _IDENTICAL_COPIES
+        elif self.steps < self._repeat_until and held.live and hears_all == held.hears_all:
+            return
+        else:
+            urgent = held.urgent
+        entry = Entry(self._own, self.steps, True, hears_all, urgent, record.checksum, record)
+        self._take(entry, held)
 
     def send(self, t: float) -> Array:
         """The message for the next period."""
         self._schedule_heartbeat(t)
         has_heartbeat = self._outbox.has_heartbeat
         due = self._outbox.take(self._now, self._spoken_for() if has_heartbeat else ())
-        is_new = self.joining or self.own.counter == 1
+        is_new = self.joining or self.steps == 1
         if not due and not is_new:
             return NOTHING
         # Robots that restart together must not take each other's tables for the fleet's.
         lists_all = (
             has_heartbeat
-            and len(due) >= self.table.is_known.sum()
+            and len(due) >= self.table.known
             and (not self.joining or self._now > _OVERDUE * self._timeout)
             and (self._forwards or len(due) > 1)
         )
-        entries, requests = self.table.entries, self._requests
-        chosen = ((entries[robot], requests[robot], full) for robot, full in due.items())
-        return pack(chosen, joining=is_new, lists_all=bool(lists_all))
+        held, asked = self.table.entries, self._requests
+        entries = [
+            held[robot] if in_full else held[robot].with_record(None)
+            for robot, in_full in due.items()
+            if held[robot].counter
+        ]
+        requests = (
+            [Request(robot, asked[robot]) for robot in due if robot in asked] if asked else []
+        )
+        return self.codec.pack(Message(entries, requests, is_new, lists_all))
 
     def awaited(self) -> list[int]:
         """The robots that have not been heard of, and still have time."""
@@ -117,16 +137,16 @@ class Exchange:
         entries, missed = self.table.entries, []
         for entry in message.entries:
             held = entries[entry.robot]
-            if entry.counter < held.counter or not _is_newer(entry, held):
+            if entry is held or entry.counter < held.counter or not _is_newer(entry, held):
                 continue
             if entry.record is not None:
                 self._take(entry, held)
             elif entry.checksum == held.checksum and held.record is not None:
-                self._take(Entry(*entry[:-1], held.record), held)
+                self._take(entry.with_record(held.record), held)
             else:
                 missed.append(entry)
         for robot, times in message.requests:
-            if times > self._requests[robot]:
+            if times > self._requests.get(robot, 0):
                 self._requests[robot] = times
                 self._resend(robot)
         return missed
@@ -172,7 +192,7 @@ class Exchange:
     def _request(self, robot: int) -> None:
         """Ask the whole fleet, since on one-way links the robot that can answer may be far away."""
         if self._now - self._requested_at.get(robot, -math.inf) >= self._timing.heartbeat:
-            self._requests[robot] += 1
+            self._requests[robot] = self._requests.get(robot, 0) + 1
             self._outbox.add_count(robot, self._timing.urgent_copies)
             self._resend(robot)
 
@@ -186,7 +206,7 @@ class Exchange:
         """Get the whole table to a robot that has just started."""
         timing = self._timing
         # One that started with this robot will hear everything anyway.
-        if self.own.counter < timing.switch_copies or sender not in self._fleet:
+        if self.steps < timing.switch_copies or sender not in self._fleet:
             return
         if self._now - self._welcomed_at.get(sender, -math.inf) < timing.heartbeat:
             return
@@ -195,7 +215,7 @@ class Exchange:
         for entry in (entry for entry in self.table.entries if entry.counter):
             robot = entry.robot
             if self._forwards:
-                self._requests[robot] += 1
+                self._requests[robot] = self._requests.get(robot, 0) + 1
                 self._resend(robot)
             elif self._speaks_for(entry) or self._fleet[robot] == sender:
                 self._outbox.add_record(robot, timing.urgent_copies)

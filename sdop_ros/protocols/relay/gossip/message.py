@@ -1,7 +1,7 @@
 """What a relay message says, and how it is packed into a table of numbers."""
 
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +15,14 @@ NOTHING: Array = np.zeros((0, 1))
 
 # A message's first byte.
 _FORMAT, _JOINING, _LISTS_ALL = 0x10, 1, 2
-# An entry's first byte. A zero there is padding, and ends the message.
-_ENTRY, _LIVE, _HEARS_ALL, _URGENT, _HAS_REQUEST, _HAS_RECORD = 0x40, 1, 2, 4, 8, 16
+# Items follow, each after its length. A length of zero is padding. An item's first byte:
+_ENTRY, _LIVE, _HEARS_ALL, _URGENT, _HAS_RECORD = 0x10, 1, 2, 4, 8
+_REQUEST = 0x20
 _CHECKSUM_BYTES = 4
 _MAX_INTEGER_BITS = 56
 # Seven bytes go in each number. The eighth fixes its exponent, so that it is finite and ordinary.
 _BYTES_IN_NUMBER, _EXPONENT_BYTE = 7, 0x40
+_MESSAGES_KEPT, _MOST_ITEMS_KEPT = 128, 2**14
 
 
 class Entry(NamedTuple):
@@ -37,96 +39,138 @@ class Entry(NamedTuple):
     record: Record | None = None
     """Left out of a message whose listeners should have it already."""
 
+    def with_record(self, record: Record | None) -> "Entry":
+        return Entry(*self[:-1], record)
+
+
+class Request(NamedTuple):
+    robot: int
+    times: int
+    """How many times anybody has asked for that robot's record. Each is answered once."""
+
 
 class Message(NamedTuple):
-    entries: tuple[Entry, ...]
-    requests: tuple[tuple[int, int], ...] = ()
-    """Robots, each with how many times its record has been asked for."""
+    entries: Sequence[Entry] = ()
+    requests: Sequence[Request] = ()
     joining: bool = False
     """Whether the sender has just started, and needs every record."""
     lists_all: bool = False
     """Whether there is an entry for every robot that the sender knows of."""
 
 
-def pack(entries: Iterable[tuple[Entry, int, bool]], *, joining: bool, lists_all: bool) -> Array:
-    """Each entry comes with its number of requests, and whether to include its record."""
-    data = bytearray([_FORMAT | joining * _JOINING | lists_all * _LISTS_ALL])
-    for (robot, count, live, hears_all, urgent, checksum, record), requests, full in entries:
-        sent = record if full else None
-        flags = _ENTRY | live * _LIVE | hears_all * _HEARS_ALL | urgent * _URGENT
-        data.append(flags | (requests > 0) * _HAS_REQUEST | (sent is not None) * _HAS_RECORD)
-        for integer in (robot, count, requests) if requests else (robot, count):
-            while integer > 0x7F:
-                data.append(integer & 0x7F | 0x80)
-                integer >>= 7
-            data.append(integer)
-        data += checksum.to_bytes(_CHECKSUM_BYTES, "little") if sent is None else sent.packed
-    data += bytes(-len(data) % _BYTES_IN_NUMBER)
-    numbers = np.full((len(data) // _BYTES_IN_NUMBER, 8), _EXPONENT_BYTE, np.uint8)
-    numbers[:, :_BYTES_IN_NUMBER] = np.frombuffer(data, np.uint8).reshape(-1, _BYTES_IN_NUMBER)
-    return numbers.view("<f8")
+class MessageCodec:
+    """The same item is sent several times and comes by several links, so answers are kept."""
 
+    def __init__(self, robots: int, dimension: int) -> None:
+        self._robots, self._records = robots, codec_for(dimension)
+        keep_items = lru_cache(min(8 * robots**2, _MOST_ITEMS_KEPT))
+        self._write_entry, self._read_item = keep_items(_write_entry), keep_items(self._item)
+        self._read_numbers = lru_cache(min(robots, _MESSAGES_KEPT))(self._message)
 
-def unpack(table: Array, robots: int, dimension: int) -> Message | None:
-    """Read a packed message or a whole table of rows. None if it is neither."""
-    if table.ndim == 2 and table.shape[1] == 1:
-        return _unpack(table.astype("<f8", copy=False).tobytes(), robots, dimension)
-    codec = codec_for(dimension)
-    if table.shape != (robots, codec.layout.width) or not codec.layout.in_range(table):
-        return None
-    entries = []
-    for robot in np.flatnonzero(table[:, COUNT] >= 1.0).tolist():
-        row, record = table[robot], codec.encode(table[robot])
-        count, live = int(row[COUNT]), bool(row[LIVE])
-        entries.append(Entry(robot, count, live, False, True, record.checksum, record))
-    return Message(tuple(entries), lists_all=True)
+    def pack(self, message: Message) -> Array:
+        first = _FORMAT | message.joining * _JOINING | message.lists_all * _LISTS_ALL
+        requests = (_framed(bytes([_REQUEST]) + _integers(*each)) for each in message.requests)
+        data = b"".join([bytes([first]), *map(self._write_entry, message.entries), *requests])
+        data += bytes(-len(data) % _BYTES_IN_NUMBER)
+        numbers = np.full((len(data) // _BYTES_IN_NUMBER, 8), _EXPONENT_BYTE, np.uint8)
+        numbers[:, :_BYTES_IN_NUMBER] = np.frombuffer(data, np.uint8).reshape(-1, _BYTES_IN_NUMBER)
+        return numbers.view("<f8")
 
+    def unpack(self, table: Array) -> Message | None:
+        """Read a packed message or a whole table of rows. None if it is neither."""
+        if table.ndim == 2 and table.shape[1] == 1:
+            return self._read_numbers(table.astype("<f8", copy=False).tobytes())
+        layout = self._records.layout
+        if table.shape != (self._robots, layout.width) or not layout.in_range(table):
+            return None
+        entries = []
+        for robot in np.flatnonzero(table[:, COUNT] >= 1.0).tolist():
+            row, record = table[robot], self._records.encode(table[robot])
+            counter, live = int(row[COUNT]), bool(row[LIVE])
+            entries.append(Entry(robot, counter, live, False, True, record.checksum, record))
+        return Message(entries, lists_all=True)
 
-# A message is vetted and then used, and in a simulation all its listeners read it.
-@lru_cache(maxsize=128)
-def _unpack(numbers: bytes, robots: int, dimension: int) -> Message | None:
-    if not numbers:
-        return Message(())
-    data = bytearray(numbers)
-    if set(data[_BYTES_IN_NUMBER::8]) != {_EXPONENT_BYTE}:
-        return None
-    del data[_BYTES_IN_NUMBER::8]
-    try:
-        return _parse(bytes(data), robots, dimension)
-    except (IndexError, ValueError):
-        return None
+    def _message(self, numbers: bytes) -> Message | None:
+        if not numbers:
+            return Message()
+        payload = bytearray(numbers)
+        del payload[_BYTES_IN_NUMBER::8]
+        is_packed = set(numbers[_BYTES_IN_NUMBER::8]) == {_EXPONENT_BYTE}
+        if not is_packed or payload[0] & ~(_JOINING | _LISTS_ALL) != _FORMAT:
+            return None
+        try:
+            items = list(map(self._read_item, _split(bytes(payload[1:]))))
+        except (IndexError, ValueError):
+            return None
+        return Message(
+            [item for item in items if isinstance(item, Entry)],
+            [item for item in items if isinstance(item, Request)],
+            joining=payload[0] & _JOINING > 0,
+            lists_all=payload[0] & _LISTS_ALL > 0,
+        )
 
-
-def _parse(data: bytes, robots: int, dimension: int) -> Message:
-    if data[0] & ~(_JOINING | _LISTS_ALL) != _FORMAT:
-        raise ValueError("another format")
-    read_record = codec_for(dimension).read
-    entries, requests, at = [], [], 1
-    while at < len(data) and (flags := data[at]):
-        robot, at = _integer(data, at + 1)
-        count, at = _integer(data, at)
-        if flags & _HAS_REQUEST:
-            times, at = _integer(data, at)
-            requests.append((robot, times))
+    def _item(self, data: bytes) -> Entry | Request:
+        flags = data[0]
+        robot, at = _integer(data, 1)
+        number, at = _integer(data, at)
+        if robot >= self._robots or not number:
+            raise ValueError("out of range")
+        if flags == _REQUEST and at == len(data):
+            return Request(robot, number)
+        if not _ENTRY <= flags < _REQUEST:
+            raise ValueError("not an item")
         if flags & _HAS_RECORD:
-            record = read_record(data, at)
-            checksum, at = record.checksum, at + len(record.packed)
+            record = self._records.read(data[at:])
+            checksum = record.checksum
+        elif len(data) == at + _CHECKSUM_BYTES:
+            record, checksum = None, int.from_bytes(data[at:], "little")
         else:
-            record, checksum = None, int.from_bytes(data[at : at + _CHECKSUM_BYTES], "little")
-            at += _CHECKSUM_BYTES
-        if not _ENTRY <= flags < _ENTRY + 2 * _HAS_RECORD or robot >= robots or at > len(data):
-            raise ValueError("not an entry")
-        if count:
-            live, hears_all, urgent = flags & _LIVE > 0, flags & _HEARS_ALL > 0, flags & _URGENT > 0
-            entries.append(Entry(robot, count, live, hears_all, urgent, checksum, record))
-    joining, lists_all = data[0] & _JOINING > 0, data[0] & _LISTS_ALL > 0
-    return Message(tuple(entries), tuple(requests), joining, lists_all)
+            raise ValueError("not a checksum")
+        live, hears_all, urgent = flags & _LIVE > 0, flags & _HEARS_ALL > 0, flags & _URGENT > 0
+        return Entry(robot, number, live, hears_all, urgent, checksum, record)
+
+
+@cache
+def message_codec_for(robots: int, dimension: int) -> MessageCodec:
+    return MessageCodec(robots, dimension)
+
+
+def _write_entry(entry: Entry) -> bytes:
+    flags = _ENTRY | entry.live * _LIVE | entry.hears_all * _HEARS_ALL | entry.urgent * _URGENT
+    if entry.record is None:
+        rest = entry.checksum.to_bytes(_CHECKSUM_BYTES, "little")
+    else:
+        flags, rest = flags | _HAS_RECORD, entry.record.packed
+    return _framed(bytes([flags]) + _integers(entry.robot, entry.counter) + rest)
+
+
+def _framed(item: bytes) -> bytes:
+    return _integers(len(item)) + item
+
+
+def _split(data: bytes) -> list[bytes]:
+    items, at, end = [], 0, len(data)
+    while at < end and (length := data[at]):
+        length, at = (length, at + 1) if length < 0x80 else _integer(data, at)
+        items.append(data[at : (at := at + length)])
+    if at > end:
+        raise ValueError("cut short")
+    return items
+
+
+def _integers(*integers: int) -> bytes:
+    """Seven bits a byte, lowest first, with the top bit set where more follow."""
+    data = bytearray()
+    for integer in integers:
+        while integer > 0x7F:
+            data.append(integer & 0x7F | 0x80)
+            integer >>= 7
+        data.append(integer)
+    return bytes(data)
 
 
 def _integer(data: bytes, at: int) -> tuple[int, int]:
-    """Seven bits a byte, lowest first, with the top bit set where more follow."""
-    if data[at] < 0x80:
-        return data[at], at + 1
+    """The integer that begins at `at`, and where it ends."""
     value = 0
     for shift in range(0, _MAX_INTEGER_BITS, 7):
         byte, at = data[at], at + 1

@@ -28,13 +28,22 @@ _STEPS_IN_DISTANCE = 16.0
 @dataclass(frozen=True, eq=False)
 class Record:
     packed: bytes
-    row: Array
-    """In `Layout`'s columns, with no count and not live. It is read-only."""
+    numbers: bytes
+    """As float64 in `Layout`'s columns, with no count and not live."""
     checksum: int
     model: bytes
     """The part that the meeting point depends on."""
     step: float
     """How finely its lengths are given, in metres. It is 0 if they were not rounded."""
+
+    @property
+    def row(self) -> Array:
+        """The numbers, read-only."""
+        return np.frombuffer(self.numbers, "<f8")
+
+    @property
+    def parked(self) -> bool:
+        return self.packed[0] >= _PARKED_BIT
 
 
 class RecordCodec:
@@ -61,13 +70,12 @@ class RecordCodec:
                 return self._record(_HEADER.pack(flags | size, exponent) + body)
         return self._record(_HEADER.pack(flags | _FLOAT_SIZE, 0) + numbers.astype("<f8").tobytes())
 
-    def read(self, data: bytes, at: int) -> Record:
-        """The record that begins at `at`. Raises ValueError or IndexError if it is malformed."""
-        size = data[at] & ~_PARKED_BIT
-        length = _HEADER.size + size * self._numbers
-        packed = data[at : at + length]
+    def read(self, packed: bytes) -> Record:
+        """Raises ValueError or IndexError if it is malformed."""
         if (record := self._in_use.get(packed)) is not None:
             return record
+        size = packed[0] & ~_PARKED_BIT
+        length = _HEADER.size + size * self._numbers
         if len(packed) != length or size not in (*_FIXED_POINT_SIZES, _FLOAT_SIZE):
             raise ValueError("not a record")
         record = self._decode(packed)
@@ -91,9 +99,9 @@ class RecordCodec:
             padded[:, 4 - size :] = body.reshape(-1, size)
             whole = padded.view("<i4")[:, 0] >> 8 * (4 - size)
             row[PARKED + 1 :], step = whole / self._scales(size, exponent), _step(size, exponent)
-        row.flags.writeable = False
-        checksum = zlib.crc32(row.astype("<f8", copy=False).tobytes())
-        return Record(packed, row, checksum, row[self.layout.model].tobytes(), step)
+        # Adding zero turns −0.0 into 0.0, so that equal numbers have equal checksums.
+        numbers = (row + 0.0).astype("<f8", copy=False).tobytes()
+        return Record(packed, numbers, zlib.crc32(numbers), row[self.layout.model].tobytes(), step)
 
     def _scales(self, size: int, exponent: int) -> Array:
         """What each number is multiplied by. Those that are not lengths keep 0 and ±1 exactly."""

@@ -1,5 +1,7 @@
 """The newest record from every robot."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from sdop_ros.geometry import Array
@@ -15,11 +17,10 @@ class RecordTable:
     """
 
     def __init__(self, *, robots: int, width: int) -> None:
-        self.entries = [Entry(robot) for robot in range(robots)]
-        self.rows: Array = np.zeros((robots, width))
-        """The records side by side, without their counts. It changes in place."""
-        self.is_live = np.zeros(robots, dtype=bool)
-        self.is_known = np.zeros(robots, dtype=bool)
+        self.entries = list(_blank_entries(robots))
+        self._width = width
+        self.known = 0
+        """How many robots have ever been heard of."""
         self.model_changes = 0
         """How many times something has changed that the meeting point depends on."""
         self.partly_linked: set[int] = set()
@@ -29,18 +30,35 @@ class RecordTable:
         robot, record = entry.robot, entry.record
         held, self.entries[robot] = self.entries[robot], entry
         if record is not None and record is not held.record:
-            self.rows[robot] = record.row
+            self.known += held.record is None
             self.model_changes += held.record is None or record.model != held.record.model
-        if entry.live != held.live or entry.hears_all != held.hears_all or not held.counter:
-            self.is_live[robot], self.is_known[robot] = entry.live, True
+        if entry.live != held.live or entry.hears_all != held.hears_all:
             self.model_changes += entry.live != held.live
             if entry.live and not entry.hears_all:
                 self.partly_linked.add(robot)
             else:
                 self.partly_linked.discard(robot)
 
+    def live_rows(self) -> Array:
+        """The records that count. The rows are read-only, and their first two columns blank."""
+        return self._rows([e.record.numbers for e in self.entries if e.live and e.record])
+
+    def known_rows(self) -> Array:
+        """The same for all robots that have ever been heard of."""
+        return self._rows([e.record.numbers for e in self.entries if e.record])
+
     def whole(self) -> Array:
-        """A copy of the rows, with their counts and whether they are live."""
-        rows = self.rows.copy()
-        rows[:, COUNT], rows[:, LIVE] = [entry.counter for entry in self.entries], self.is_live
+        """A row for every robot, with its count and whether it is live."""
+        rows = np.zeros((len(self.entries), self._width))
+        rows[:, [COUNT, LIVE]] = [(entry.counter, entry.live) for entry in self.entries]
+        rows[rows[:, COUNT] > 0.0] += self.known_rows()
         return rows
+
+    def _rows(self, records: list[bytes]) -> Array:
+        return np.frombuffer(b"".join(records), "<f8").reshape(-1, self._width)
+
+
+# The agents of a simulation share these, or their memory would grow as the square of the fleet.
+@lru_cache(maxsize=1)
+def _blank_entries(robots: int) -> tuple[Entry, ...]:
+    return tuple(map(Entry, range(robots)))
