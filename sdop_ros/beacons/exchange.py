@@ -80,6 +80,7 @@ class BeaconExchange:
             return {}
         self._partners.own, partners = own, self._partners.ranks(own)
         at_full_rate = self._schedule.at_full_rate(now, self._near, self._unheard)
+        self._schedule.see_own(now, own)
         at_rest, leads = self._schedule.is_at_rest(now), own.leader == self._rank
         addressed: dict[str, Array] = {}
         made: dict[tuple[Envelope, _Parts], Array] = {}

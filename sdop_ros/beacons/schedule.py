@@ -8,6 +8,7 @@ import numpy as np
 from sdop_ros.beacons.envelope import Envelope
 from sdop_ros.beacons.neighbourhood import SIGHTING_RANGE, Neighbourhood
 from sdop_ros.geometry import Array
+from sdop_ros.motion.beacon import Beacon
 
 # Seconds between beacons:
 NEAR_EVERY = 0.1
@@ -15,6 +16,7 @@ NEAR_AT_REST_EVERY = PARTNER_EVERY = 0.3
 DISTANT_EVERY, DISTANT_AT_REST_EVERY, AT_LEAST_EVERY = 1.0, 3.0, 5.0
 
 _AT_REST_AFTER = 2.0  # s
+_NEWS = 0.015  # m
 _CALL_FOR = 1.0  # s
 _REQUEST_LASTS = 3.0  # s
 _CHECK_DISTANT_EVERY = 0.25  # s
@@ -31,9 +33,16 @@ class Schedule:
         self._requested_at: dict[int, float] = {}
         self._began = self._moved_at = math.inf
         self._distant_due = -math.inf
+        self._places: Array = np.empty(0)
 
     def see_motion(self, now: float) -> None:
         self._moved_at = now
+
+    def see_own(self, now: float, beacon: Beacon) -> None:
+        """A goal or a plan that moves is as urgent as a robot that does."""
+        places = np.vstack([beacon.goal, beacon.plan.slots])
+        if places.shape != self._places.shape or np.abs(places - self._places).max() > _NEWS:
+            self._places, self._moved_at = places, max(self._moved_at, now - _AT_REST_AFTER / 2.0)
 
     def is_at_rest(self, now: float) -> bool:
         return now - self._moved_at > _AT_REST_AFTER

@@ -52,3 +52,14 @@ def test_a_pose_that_is_set_anew_while_the_robot_stands_is_a_relocation():
     assert not local.relocated
     local.update(1.0, Pose(vector([0.1, 0.2])), may_jump=True)
     assert local.relocated
+
+
+def test_two_like_jumps_in_a_row_are_not_taken_for_a_velocity():
+    local = LocalFrame(fleet([[0, 0]]).robots[0].config.base, 0.0, Pose(np.zeros(2)))
+    for tick in range(1, 60):
+        jumps = min(max(tick - 40, 0), 2)
+        local.see_command(Command(vector([0.2, 0.0])))
+        pose = Pose(vector([0.02 * tick - 0.057 * jumps, 0.02 * jumps]))
+        local.update(tick / 10, pose, may_jump=True)
+    assert local.jumps == 2
+    assert local.pose.position == pytest.approx([0.02 * 59, 0.0], abs=0.005)

@@ -54,7 +54,7 @@ class LocalFrame:
         self.turning = TurnPredictor()
         self._base = base
         self._source = self.position, pose.yaw
-        self._source_velocity = 0.0j
+        self._source_velocities = 0.0j, 0.0j
         self._sideways, self._turn_changes = Jitter(), Jitter()
         self._wander, self._cadence = Wander(), Cadence()
         self._commanded_velocity = 0.0j
@@ -88,7 +88,7 @@ class LocalFrame:
         jumped = may_jump and self._is_jump(step, turn, elapsed)
         if elapsed > 0.0:
             self._sideways.add((step - self.velocity * elapsed).imag)
-            self._source_velocity = step / elapsed
+            self._source_velocities = self._source_velocities[1], step / elapsed
         if jumped:
             leapt = max(abs(step), abs(turn)) > _RELOCATION
             self.relocated = leapt and time - self._moved_at > _STOOD
@@ -118,7 +118,10 @@ class LocalFrame:
         self.yaw_variance += _YAW_SLIP**2 * (abs(step) + abs(turn))
 
     def _is_jump(self, step: complex, turn: float, elapsed: float) -> bool:
-        """Whether the base could not have made this step, at either of its last two velocities."""
+        """Whether the base could not have made this step, at its own velocity or the source's.
+
+        The source's counts only once it has held for two steps, since two jumps may be alike.
+        """
         if not self._sideways.is_known:
             return False
         base = self._base
@@ -133,8 +136,9 @@ class LocalFrame:
             across = slack + (_OFF_AXLE + abs(step.real) / 2.0) * abs(turn)
         if even and self.jumps > 1 and self.turning.is_surprised(turn, elapsed):
             return True
-        surprises = (step - v * elapsed for v in (self.velocity, self._source_velocity))
-        return all(abs(s.real) > along or abs(s.imag) > across for s in surprises)
+        surprises = (step - v * elapsed for v in (self.velocity, *self._source_velocities))
+        own, *source = (abs(s.real) > along or abs(s.imag) > across for s in surprises)
+        return own and any(source)
 
     def _without_jump(self, step: complex, turn: float, elapsed: float) -> tuple[complex, float]:
         """The likeliest real motion in a step that holds a jump."""

@@ -9,6 +9,7 @@ from sdop_ros.motion.base import Base
 
 LAG_ALLOWANCE = 0.25
 """Seconds that a base may take to act on a command."""
+_BETWEEN_BEACONS = 0.1  # s
 
 
 def stopping_speed(room: float, reaction: float, accel: float) -> float:
@@ -42,7 +43,9 @@ def share_of_gap(gaps: Array, closing_speeds: Array, ages: Array, reaction: floa
     """The part of its gap to another robot that a robot may use, on news `ages` seconds old.
 
     The other has come nearer meanwhile, has a right to half of what is left, and may have
-    sped up unheard, which counts as a longer reaction.
+    sped up unheard, which counts as a longer reaction once a beacon is overdue.
     """
     left = gaps - np.maximum(closing_speeds, 0.0) * ages
-    return left * (0.5 * reaction) / (reaction + ages)
+    unheard = np.maximum(ages - _BETWEEN_BEACONS, np.minimum(ages, _BETWEEN_BEACONS / 2.0))
+    shares: Array = left * (0.5 * reaction) / (reaction + unheard)
+    return shares
