@@ -13,6 +13,7 @@ from sdop_ros.motion.driver import Discs
 
 NEAREST = 8
 """A robot follows this many others closely, and any more that it could run into."""
+ADJACENT = 3
 SIGHTING_RANGE = 5.0
 """Metres within which robots may scan each other, with room for frames that disagree."""
 # A robot stays among the nearest until this many more are nearer.
@@ -31,15 +32,18 @@ class Neighbourhood:
         count = len(setup.radii)
         self.distances: Array = np.full(count, math.inf)
         """As of the last review. It is inf for a robot whose place is unknown."""
+        self.adjacent: set[int] = set()
+        """The very nearest, and all so close that the age of a beacon limits the speed."""
         self.heard_at: Array = np.full(count, -math.inf)
         self.at_rest = np.ones(count, dtype=bool)
         self._radii = np.array(list(setup.radii.values()))
         self._positions: Array = np.full((count, setup.dimension), math.inf)
         self._velocities: Array = np.zeros((count, setup.dimension))
         self._uncertainties: Array = np.zeros(count)
-        room = 2.0 * stopping_distance(setup.base, setup.period + setup.delay)
+        room = stopping_distance(setup.base, setup.period + setup.delay)
+        self._adjacent_range = setup.base.radius + setup.clearance + room
         self._top_speed = setup.base.max_speed
-        self._avoidance_range = setup.base.radius + setup.clearance + room
+        self._avoidance_range = self._adjacent_range + room
         """From this robot's centre to the nearest body that it may ignore."""
 
     def hear(
@@ -70,6 +74,8 @@ class Neighbourhood:
         in_sight = np.count_nonzero(self.distances < SIGHTING_RANGE)
         order = np.argsort(self.distances, kind="stable")[: min(in_sight, NEAREST + _SPARE)]
         nearest = order.tolist()
+        close = np.flatnonzero(nearest_soon - self._radii < self._adjacent_range)
+        self.adjacent = {*nearest[:ADJACENT], *close.tolist()}
         return {
             *nearest[:NEAREST],
             *were_near.intersection(nearest),

@@ -11,7 +11,7 @@ from sdop_ros.geometry import Array
 from sdop_ros.motion.beacon import Beacon
 
 # Seconds between beacons:
-NEAR_EVERY = 0.1
+ADJACENT_EVERY, NEAR_EVERY = 0.1, 0.2
 NEAR_AT_REST_EVERY = PARTNER_EVERY = 0.3
 DISTANT_EVERY, DISTANT_AT_REST_EVERY, AT_LEAST_EVERY = 1.0, 3.0, 5.0
 
@@ -68,9 +68,10 @@ class Schedule:
         """The robots to send to in this period, which then count as served."""
         waited, at_rest = now + _EARLY - self._sent_at, self.is_at_rest(now)
         due = {rank for rank in partners if waited[rank] >= PARTNER_EVERY}
+        # No robot drives off before it has heard the others.
+        starting = now - self._began < _CALL_FOR / 2.0
         for rank in at_full_rate:
-            both_rest = at_rest and self._neighbourhood.at_rest[rank]
-            if waited[rank] >= (NEAR_AT_REST_EVERY if both_rest else NEAR_EVERY):
+            if starting or waited[rank] >= self._near_interval(rank, at_rest):
                 due.add(rank)
         if now + _EARLY >= self._distant_due:
             self._distant_due = now + _CHECK_DISTANT_EVERY
@@ -79,6 +80,11 @@ class Schedule:
         if ranks:
             self._sent_at[ranks] = now
         return ranks
+
+    def _near_interval(self, rank: int, at_rest: bool) -> float:
+        if at_rest and self._neighbourhood.at_rest[rank]:
+            return NEAR_AT_REST_EVERY
+        return ADJACENT_EVERY if rank in self._neighbourhood.adjacent else NEAR_EVERY
 
     def _distant_intervals(self, at_rest: bool) -> Array:
         """Half the time in which two such robots could come into sight of each other."""

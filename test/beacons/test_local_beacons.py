@@ -27,7 +27,7 @@ def test_a_driving_robot_sends_often_to_its_nearest_and_seldom_to_the_rest():
     starts = abreast(20, 1.0) * np.linspace(0.5, 2.0, 20)[:, None]
     drive = Drive(fleet(starts, starts * (1, 30) + (500, 0))).run(1.5)
     sent = rates(drive, 5.0)
-    assert [sent["r0", f"r{n}"] for n in (1, 5)] == [10, 10]
+    assert [sent["r0", f"r{n}"] for n in (1, 5)] == [10, 5]
     assert sent["r0", "r8"] <= 1
     assert sent["r0", "r19"] == 0.2
 

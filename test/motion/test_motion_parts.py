@@ -64,7 +64,7 @@ def test_only_what_lies_ahead_takes_up_room():
 
 def test_a_robot_takes_half_of_a_gap_and_less_on_old_news():
     shares = share_of_gap(np.ones(3), vector([0.2, 0.0, 0.2]), vector([0.0, 0.3, 0.3]), 0.3)
-    assert shares == pytest.approx([0.5, 0.25, 0.235])
+    assert shares == pytest.approx([0.5, 0.3, 0.282])
 
 
 @pytest.mark.parametrize("reach", [0.75, 2.0])
