@@ -75,7 +75,7 @@ class Monitor(FleetNode):
 
         subscriptions = SharedSubscriptions()
         subscribe_to_reports(self, subscriptions, self._on_report)
-        subscribe_to_graph(self, subscriptions, self._on_graph)
+        subscribe_to_graph(self, subscriptions, self._on_graph, lockstep=self._lockstep)
         if self._lockstep:
             self._scored = self.create_publisher(Time, topics.SCORED, qos.NEWEST)
         else:

@@ -51,7 +51,11 @@ class ReportPublisher:
 
 
 def subscribe_to_graph(
-    node: FleetNode, shared: SharedSubscriptions, listener: Callable[[GraphMessage | None], None]
+    node: FleetNode,
+    shared: SharedSubscriptions,
+    listener: Callable[[GraphMessage | None], None],
+    *,
+    lockstep: bool = False,
 ) -> None:
     """The listener is given None for a malformed message."""
 
@@ -59,7 +63,8 @@ def subscribe_to_graph(
         return GraphMessage.from_json(_text_of(message))
 
     compressed = topics.COMPRESSED_GRAPH
-    shared.add(node, compressed, qos.LATCHED, read, listener)
+    # A lost message is repeated as soon as DDS would resend it, except in lockstep.
+    shared.add(node, compressed, qos.LATCHED if lockstep else qos.best_effort(1), read, listener)
     shared.add_for_other_programs(
         node, String, topics.GRAPH, qos.LATCHED, read, listener, own_topic=compressed
     )

@@ -45,6 +45,8 @@ _PACKETS_KEPT = 5  # for each robot of the fleet
 class AgentNode(RobotNode, ABC):
     """`now` is always on the robot's own clock, and `stamp` on its ROS clock."""
 
+    lockstep = False
+
     def __init__(
         self, robot: str, shared: SharedSubscriptions, make_agent: AgentFactory, **options: Any
     ) -> None:
@@ -76,7 +78,7 @@ class AgentNode(RobotNode, ABC):
         self.pose_source = open_pose_source(self, config, self.on_pose)
         scan_topics = config.ros.names_of(config.ros.scan_topic)
         subscribe_to_one_of(self, LaserScan, scan_topics, self.on_scan, qos.best_effort(2))
-        subscribe_to_graph(self, shared, self._on_graph)
+        subscribe_to_graph(self, shared, self._on_graph, lockstep=self.lockstep)
         subscribe_to_any_publisher(self, Bool, topics.ESTOP, self._on_estop)
         self._declare_max_speed()
 

@@ -20,13 +20,15 @@ from sdop_ros.sim import Ticks
 
 
 class LockstepAgent(AgentNode):
+    lockstep = True
+
     def __init__(self, *arguments: Any, **options: Any) -> None:
         # The command's stamp tells the simulator which tick it answers.
         super().__init__(*arguments, stamped=True, **options)
         self._ticks = Ticks(self.config.protocol.rate)
         scanner = self.scenario.robot(self.config.name).scanner
         self._ticks_per_scan = scanner and self._ticks.between(scanner.rate)
-        self._outbox = SharedOutbox(self, self.config, lockstep=True)
+        self._outbox = SharedOutbox(self, self.config)
         self._silence = np.full((1, self.config.dimension), np.nan)
         self._command = Command.zero(self.config.dimension)
         self._scan: LaserScan | None = None
@@ -90,7 +92,8 @@ class LockstepAgent(AgentNode):
         Their listeners wait for a word too, so having nothing to say is one that they drop.
         """
         message, beacon = self.agent.announce(now)
-        self._outbox.send(self._stamp, message, self.scenario.names, self.address(now, beacon))
+        beacons = self.address(now, beacon)
+        self._outbox.send(message, self.scenario.names, beacons, lockstep_stamp=self._stamp)
         whole = self.whole(message)
         return Broadcast(
             self._silence if whole is None else whole,

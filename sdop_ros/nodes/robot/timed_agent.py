@@ -19,7 +19,7 @@ from sdop_ros.nodes.interface.json_messages import GraphMessage
 from sdop_ros.nodes.interface.start_readings import StartReadings
 from sdop_ros.nodes.robot.agent_node import AgentNode
 from sdop_ros.nodes.robot.peers.listeners import Listeners
-from sdop_ros.nodes.robot.peers.outbox import AddressedOutbox, Outbox, SharedOutbox
+from sdop_ros.nodes.robot.peers.outbox import AddressedOutbox, SharedOutbox
 from sdop_ros.nodes.robot.pose_sources import OdometryFromStart
 from sdop_ros.nodes.robot.pose_sources.start_reading import StartReading
 from sdop_ros.nodes.robot.scan_input import ScanInput
@@ -53,7 +53,6 @@ class TimedAgent(AgentNode):
         period, graph = 1.0 / self.config.protocol.rate, self.scenario.graph
         self._listeners = Listeners(graph, self.config.name, period=period, delay=self.config.delay)
         self._message: Array | None = None
-        self._message_stamp = 0.0
         self._told: set[str] = set()
         self._checked_in_at = -math.inf
         self._exception, self._exception_time = "", -math.inf
@@ -82,7 +81,7 @@ class TimedAgent(AgentNode):
             if late := self._listeners.at(self.fleet.t(now)) - self._told:
                 self._told |= late
                 with self._stopping_on_exception():
-                    self._outbox.send(self._message_stamp, self._message, late, {})
+                    self._outbox.send(self._message, late, {})
 
     def diagnose_inputs(self) -> Diagnosis:
         return super().diagnose_inputs() + self._scans.diagnose()
@@ -110,9 +109,9 @@ class TimedAgent(AgentNode):
             if self._tick % self._ticks.between(REPORT_RATE) == 0:
                 self.report(now, stamp, to_manager=self._checks_in(now))
 
-    def _open_outbox(self, shares_process: bool) -> Outbox:
+    def _open_outbox(self, shares_process: bool) -> AddressedOutbox | SharedOutbox:
         if shares_process:
-            return SharedOutbox(self, self.config, lockstep=False)
+            return SharedOutbox(self, self.config)
         name, graph = self.config.name, self.scenario.graph
         receivers = [other for other in graph.names if name in graph.senders(other)]
         return AddressedOutbox(self, self.config, sorted({*receivers, *self.radio.other_bodies}))
@@ -120,8 +119,8 @@ class TimedAgent(AgentNode):
     def _speak(self, now: float, stamp: float) -> None:
         message, beacon = self.agent.announce(now)
         self._message = message if message is not None and message.size else None
-        self._message_stamp, self._told = stamp, self._listeners.at(self.fleet.t(now))
-        self._outbox.send(stamp, self._message, self._told, self.address(now, beacon))
+        self._told = self._listeners.at(self.fleet.t(now))
+        self._outbox.send(self._message, self._told, self.address(now, beacon))
         if self.plain_messages.is_wanted:
             self.plain_messages.send(self.whole(message), stamp)
         self.plain_beacons.send(beacon, stamp)

@@ -11,7 +11,7 @@ _KEPT_PER_SENDER = 10
 
 
 class Received(NamedTuple):
-    stamp: float
+    stamp: float | None
     frame: str
     table: Array | None
     """None if the message was malformed."""

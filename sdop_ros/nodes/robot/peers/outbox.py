@@ -1,6 +1,5 @@
 """Sending packets: to each listener's inbox, or on one topic that every agent hears."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping
 
 from rclpy.node import Node
@@ -13,29 +12,11 @@ from sdop_ros.nodes.robot.peers.packets import Kind
 from sdop_ros.scenario import AgentConfig
 
 
-class Outbox(ABC):
-    def __init__(self, config: AgentConfig) -> None:
-        self._config = config
-
-    @abstractmethod
-    def send(
-        self,
-        stamp: float,
-        message: Array | None,
-        listeners: Collection[str],
-        beacons: Mapping[str, Array],
-    ) -> None:
-        """Send `message` to its `listeners`, and each beacon to the robot that it is under."""
-
-    def _header(self, stamp: float) -> bytes:
-        return packets.write_header(self._config.name, self._config.frame, stamp)
-
-
-class AddressedOutbox(Outbox):
+class AddressedOutbox:
     """For a robot's own computer. Nothing crosses the network to a robot that does not need it."""
 
     def __init__(self, node: Node, config: AgentConfig, peers: Iterable[str]) -> None:
-        super().__init__(config)
+        self._header = packets.write_header(config.name, config.frame)
         self._inboxes = {
             peer: node.create_publisher(
                 UInt8MultiArray,
@@ -47,50 +28,46 @@ class AddressedOutbox(Outbox):
         }
 
     def send(
-        self,
-        stamp: float,
-        message: Array | None,
-        listeners: Collection[str],
-        beacons: Mapping[str, Array],
+        self, message: Array | None, listeners: Collection[str], beacons: Mapping[str, Array]
     ) -> None:
+        """Send `message` to its `listeners`, and each beacon to the robot that it is under."""
         parts: dict[str, bytes] = {}
         if message is not None and listeners:
             parts = dict.fromkeys(listeners, packets.write_part(Kind.MESSAGE, message))
         for table, names in _distinct(beacons):
             part = packets.write_part(Kind.COMPACT_BEACON, table)
             parts.update({name: parts.get(name, b"") + part for name in names})
-        header = self._header(stamp)
         for name, body in parts.items():
             # A graph manager with another scenario can name any robot.
             if inbox := self._inboxes.get(name):
-                inbox.publish(cdr.write_byte_array(header + body))
+                inbox.publish(cdr.write_byte_array(self._header + body))
 
 
-class SharedOutbox(Outbox):
-    """For agents that share a computer, where one packet for all costs less than one for each.
+class SharedOutbox:
+    """For agents that share a computer, where one packet for all costs less than one for each."""
 
-    In lockstep the others wait for a packet, so even an empty one is sent, and nothing is rounded.
-    """
-
-    def __init__(self, node: Node, config: AgentConfig, *, lockstep: bool) -> None:
-        super().__init__(config)
-        self._lockstep = lockstep
+    def __init__(self, node: Node, config: AgentConfig) -> None:
+        self._config = config
         self._publisher = node.create_publisher(UInt8MultiArray, topics.PACKETS, qos.best_effort())
         self._packet = b""
 
     def send(
         self,
-        stamp: float,
         message: Array | None,
         listeners: Collection[str],
         beacons: Mapping[str, Array],
+        *,
+        lockstep_stamp: float | None = None,
     ) -> None:
-        kind = Kind.BEACON if self._lockstep else Kind.COMPACT_BEACON
+        """In lockstep nothing is rounded, and the others wait for even an empty packet."""
+        lockstep = lockstep_stamp is not None
+        kind = Kind.BEACON if lockstep else Kind.COMPACT_BEACON
         parts = [packets.write_part(kind, table, names) for table, names in _distinct(beacons)]
         if message is not None and listeners:
             parts.append(packets.write_part(Kind.MESSAGE, message, listeners))
-        if parts or self._lockstep:
-            self._packet = cdr.write_byte_array(b"".join([self._header(stamp), *parts]))
+        if parts or lockstep:
+            header = packets.write_header(self._config.name, self._config.frame, lockstep_stamp)
+            self._packet = cdr.write_byte_array(b"".join([header, *parts]))
             self.repeat()
 
     def repeat(self) -> None:

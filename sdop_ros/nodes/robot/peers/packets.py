@@ -1,7 +1,8 @@
 """The bytes that one agent sends to others in one period: a header, and a part for each table.
 
-The header holds the format, the stamp, and "sender frame". A part holds its kind, the names of
-the robots that it is for, and its table. Numbers are little-endian.
+Each is a code byte and two fields. The header holds the format, "sender frame", and in lockstep
+the stamp. A part holds its kind, the names of the robots that it is for, and its table. A field
+follows its length, which takes one byte, or 255 and four more. Numbers are little-endian.
 """
 
 import struct
@@ -15,8 +16,9 @@ from sdop_ros.beacons import packing
 from sdop_ros.geometry import Array
 
 _FORMAT = 1
-_HEADER = struct.Struct("<BdH")  # format, stamp, length of the names
-_PART = struct.Struct("<BII")  # kind, length of the names, length of the table
+_LONG = 255
+_LENGTH = struct.Struct("<I")
+_STAMP = struct.Struct("<d")
 _SHAPE = struct.Struct("<II")
 
 
@@ -37,13 +39,13 @@ class Part(NamedTuple):
 class Packet(NamedTuple):
     sender: str
     frame: str
-    stamp: float
+    stamp: float | None
     parts: list[Part]
 
 
-def write_header(sender: str, frame: str, stamp: float) -> bytes:
-    names = f"{sender} {frame}".encode()
-    return _HEADER.pack(_FORMAT, stamp, len(names)) + names
+def write_header(sender: str, frame: str, stamp: float | None = None) -> bytes:
+    when = b"" if stamp is None else _STAMP.pack(stamp)
+    return bytes([_FORMAT]) + _field(f"{sender} {frame}".encode()) + _field(when)
 
 
 def write_part(kind: Kind, table: Array, listeners: Collection[str] = ()) -> bytes:
@@ -52,30 +54,32 @@ def write_part(kind: Kind, table: Array, listeners: Collection[str] = ()) -> byt
     else:
         rows, columns = table.shape
         numbers = _SHAPE.pack(rows, columns) + table.astype("<f8").tobytes()
-    names = " ".join(listeners).encode()
-    return _PART.pack(kind, len(names), len(numbers)) + names + numbers
+    return bytes([kind]) + _field(" ".join(listeners).encode()) + _field(numbers)
 
 
 def read(data: bytes) -> Packet | None:
     """None if any of it is malformed."""
     try:
-        version, stamp, length = _HEADER.unpack_from(data)
+        (version, names, when), *sections = _sections(data)
         if version != _FORMAT:
             return None
-        sender, _, frame = _take(data, _HEADER.size, length).decode().partition(" ")
-        return Packet(sender, frame, stamp, list(_read_parts(data, _HEADER.size + length)))
-    except (struct.error, ValueError):
+        sender, _, frame = names.partition(" ")
+        parts = [
+            Part(kind := Kind(code), frozenset(listeners.split()), _read_table(kind, numbers))
+            for code, listeners, numbers in sections
+        ]
+        return Packet(sender, frame, _STAMP.unpack(when)[0] if when else None, parts)
+    except (struct.error, IndexError, ValueError):
         return None
 
 
-def _read_parts(data: bytes, at: int) -> Iterator[Part]:
+def _sections(data: bytes) -> Iterator[tuple[int, str, bytes]]:
+    at = 0
     while at < len(data):
-        code, names_length, table_length = _PART.unpack_from(data, at)
-        kind, at = Kind(code), at + _PART.size
-        names = _take(data, at, names_length).decode().split()
-        table = _read_table(kind, _take(data, at + names_length, table_length))
-        at += names_length + table_length
-        yield Part(kind, frozenset(names), table)
+        names, middle = _read_field(data, at + 1)
+        numbers, end = _read_field(data, middle)
+        yield data[at], names.decode(), numbers
+        at = end
 
 
 def _read_table(kind: Kind, numbers: bytes) -> Array:
@@ -86,7 +90,16 @@ def _read_table(kind: Kind, numbers: bytes) -> Array:
     return table
 
 
-def _take(data: bytes, at: int, length: int) -> bytes:
+def _field(data: bytes) -> bytes:
+    if len(data) < _LONG:
+        return bytes([len(data)]) + data
+    return bytes([_LONG]) + _LENGTH.pack(len(data)) + data
+
+
+def _read_field(data: bytes, at: int) -> tuple[bytes, int]:
+    length, at = data[at], at + 1
+    if length == _LONG:
+        (length,), at = _LENGTH.unpack_from(data, at), at + _LENGTH.size
     if at + length > len(data):
         raise ValueError("cut short")
-    return data[at : at + length]
+    return data[at : at + length], at + length
