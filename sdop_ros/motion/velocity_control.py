@@ -13,7 +13,7 @@ from sdop_ros.motion.driver import DriverSetup
 
 # The heading must settle faster than the distance, or a robot would circle its target.
 _TURN_TIME = 1.2  # reaction times
-_APPROACH_TIME = 1.8  # reaction times
+_APPROACH_TIME = 1.6  # reaction times
 _TURN_ON_THE_SPOT = 0.9  # rad of heading error
 _LONGEST_REVERSE = 0.15  # m; a scanner may not see behind
 _HEADING_DOUBT = 0.06  # rad
