@@ -1,5 +1,5 @@
-# Each robot starts in a room of its own and scans a piece of furniture there. The optimum has no
-# room for them, so they agree on the nearest place that has.
+# Each robot starts in a room of its own and scans a piece of furniture there. The optimum is in
+# a shelf, so they agree on the best place that has room for them.
 format: 1
 name: Four TurtleBots meet across the rooms of an office, with its map and a localiser
 duration: 60

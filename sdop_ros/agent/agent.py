@@ -138,7 +138,7 @@ class Agent:
             protocol.step(now, t, neighbours, arrived)
         if (fault := self.fault(now)) or pose is None or protocol is None:
             return self.halt(fault or NO_POSE)
-        self._driver.allowances = frames.allowances
+        self._driver.allowances, self._driver.mean_cost = frames.allowances, protocol.mean_cost
         self._driver.frame = frames.correction.as_pose()
         command = self._driver.drive(
             now, pose, frames.correction.inverse().array(protocol.estimate)

@@ -4,7 +4,7 @@ Each row is a label and then a point:
 
     leader          position
     len(slots)      velocity
-    flags           goal           (1: the plan is displaced, 2: the sender is stuck)
+    flags           goal           (1: the plan is displaced, 2: the sender is stuck, 4: shut out)
     a robot's rank  its slot       (one row for each slot)
     0               a landmark     (any number of rows)
 
@@ -20,7 +20,7 @@ from sdop_ros.geometry import Array
 HALTED = -1
 """The `leader` of a robot that is not driving."""
 _HEADER = 3
-_DISPLACED, _STUCK = 1, 2
+_DISPLACED, _STUCK, _SHUT_OUT = 1, 2, 4
 
 
 class Plan(NamedTuple):
@@ -40,9 +40,11 @@ class Beacon(NamedTuple):
     plan: Plan
     """Empty unless the sender leads."""
     landmarks: Array
-    """Points on the obstacles that it has seen near its goal."""
+    """Points on the obstacles that it has seen near the meeting place, or on a search for it."""
     stuck: bool = False
     """Whether it is stuck on the way to its slot."""
+    shut_out: bool = False
+    """Whether it knows of no way to its group."""
 
     def trimmed(self, *, plan: bool, landmarks: bool) -> "Beacon":
         """With only those of these two parts that the listener needs."""
@@ -53,7 +55,7 @@ class Beacon(NamedTuple):
 
     def to_table(self) -> Array:
         plan = self.plan
-        flags = _DISPLACED * plan.displaced + _STUCK * self.stuck
+        flags = _DISPLACED * plan.displaced + _STUCK * self.stuck + _SHUT_OUT * self.shut_out
         labels = (self.leader, len(plan.ranks), flags, *plan.ranks)
         table = np.zeros((len(labels) + len(self.landmarks), 1 + len(self.position)))
         table[: len(labels), 0] = labels
@@ -73,9 +75,8 @@ class Beacon(NamedTuple):
         end, points = _HEADER + count, table[:, 1:]
         ranks = tuple(map(int, table[_HEADER:end, 0].tolist())) if count else ()
         plan = Plan(ranks, points[_HEADER:end], bool(flags & _DISPLACED))
-        return cls(
-            leader, points[0], points[1], points[2], plan, points[end:], bool(flags & _STUCK)
-        )
+        stuck, shut_out = bool(flags & _STUCK), bool(flags & _SHUT_OUT)
+        return cls(leader, points[0], points[1], points[2], plan, points[end:], stuck, shut_out)
 
 
 def moved_table(table: Array, rotation: complex, shift: complex) -> Array:

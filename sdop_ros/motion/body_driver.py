@@ -14,10 +14,10 @@ from sdop_ros.laser.cleaning import CleanScan
 from sdop_ros.motion.avoidance.local_planner import LocalPlanner
 from sdop_ros.motion.base import Command
 from sdop_ros.motion.beacon import HALTED, Beacon
-from sdop_ros.motion.driver import Driver, DriverSetup, Place
+from sdop_ros.motion.driver import IN_PLACE, Driver, DriverSetup, Place, unknown_cost
 from sdop_ros.motion.parking.arrival import Arrival
-from sdop_ros.motion.parking.group import ParkingGroup
-from sdop_ros.motion.planning.first_look import FirstLook
+from sdop_ros.motion.parking.group import ParkingGroup, Surroundings
+from sdop_ros.motion.planning.look_first import LookFirst
 from sdop_ros.motion.planning.map_navigation import MapNavigation
 from sdop_ros.motion.planning.navigator import Navigator
 from sdop_ros.motion.planning.occupancy_grid import Obstacles
@@ -49,10 +49,10 @@ class BodyDriver(Driver):
         self._group = ParkingGroup(setup, self._others.rank)
         self._navigator = Navigator(setup, self._local, self._control.reaction)
         self._parking_reach = self._group.width(len(setup.radii)) / 2.0 + 2.0 * setup.base.radius
-        self._by_map = setup.map and MapNavigation(
-            setup, setup.map, self._local, self._parking_reach
+        self._by_map = (
+            MapNavigation(setup, self._local, self._parking_reach) if setup.dimension == 2 else None
         )
-        self._first_look = setup.look_at and FirstLook(setup.look_at)
+        self._look_first = setup.look_at and LookFirst(setup.look_at)
         self._on_map_route = False
         self._position_filter = PositionFilter()
         self._arrival_check = Arrival(self._control.precision)
@@ -73,10 +73,8 @@ class BodyDriver(Driver):
             self._others.resume(now, since=last_driven)
             self._halted = False
         own, driving = self._own_beacon(now, pose), self._others.driving(now)
-        goal = self._next_goal(now, own.position, goal, driving)
-        self._goal = self._navigator.reachable(now, own.position, goal, driving)
-        obstacles = partial(self._around_the_goal, now, self._goal, driving)
-        slot = self._group.slot(now, own._replace(goal=self._goal), driving, obstacles)
+        slot = self._slot(now, own, goal, driving)
+        self._follow_the_map(now, own.position, slot, driving)
         destination = self._navigator.destination(now, own.position, slot, driving)
         if self._has_arrived(now, own.position, destination, driving):
             self._navigator.progress_checker.reset()
@@ -84,9 +82,9 @@ class BodyDriver(Driver):
         else:
             waypoint = self._navigator.waypoint(now, own.position, destination, driving)
         self.place = self._place()
-        if self._first_look and self.place is not Place.AWAY:
+        if self._look_first and self.place is not Place.AWAY:
             # It has come as near to its search area as it can.
-            self._first_look, self.place = None, Place.AWAY
+            self._look_first, self.place = None, Place.AWAY
         course = None if waypoint is None else self._local.course(now, own.position, waypoint)
         if course is None or self._local.touching:
             return self._control.brake()
@@ -112,13 +110,14 @@ class BodyDriver(Driver):
         scan = CleanScan(origin, points, misses, range_model)
         self._local.see(now, scan, too_close=too_close, distant=self.distant_bodies)
         if self._by_map and not self._halted:
-            self._by_map.see(now, self.frame, scan)
-        if self._first_look and not self._halted and not self._on_map_route:
-            center = self.frame.inverse().transform(self._first_look.area.center)
-            self._first_look = None if self._first_look.is_over(scan, center) else self._first_look
+            self._by_map.frame = self.frame
+            self._by_map.see(now, scan)
+        if self._look_first and not self._halted and not self._on_map_route:
+            center = self.frame.inverse().transform(self._look_first.area.center)
+            self._look_first = None if self._look_first.is_over(scan, center) else self._look_first
         if self._goal is not None and now - self._landmarks_at >= _LANDMARKS_EVERY:
-            within = self._parking_reach + _LANDMARKS_BEYOND
-            self._landmarks, self._landmarks_at = self._local.map.landmarks(self._goal, within), now
+            self._landmarks = self._landmarks_round(now, self._goal, origin)
+            self._landmarks_at = now
 
     def beacon(self, now: float, pose: Pose) -> Array:
         return self._own_beacon(now, pose).to_table()
@@ -143,21 +142,35 @@ class BodyDriver(Driver):
         }
         return Diagnosis(tuple(filter(None, warnings)), values)
 
-    def _next_goal(
-        self, now: float, position: Array, goal: Array, driving: Mapping[int, Beacon]
-    ) -> Array:
-        """The estimate, unless a first look or the map asks for another. A map also routes."""
-        by_map, frame = self._by_map, self.frame
-        if self._first_look:
-            goal = frame.inverse().transform(self._first_look.area.center)
-        elif by_map:
-            goal = by_map.meeting_place(now, frame, position, goal, driving)
-        if by_map:
-            stalled = self._navigator.progress_checker.stalls > 0
-            route = by_map.route(now, frame, position, goal, driving, stalled=stalled)
+    def _slot(self, now: float, own: Beacon, goal: Array, driving: Mapping[int, Beacon]) -> Array:
+        """At the estimate, or at the search area for a robot that has yet to look there."""
+        if self._look_first:
+            goal = self.frame.inverse().transform(self._look_first.area.center)
+        self._goal = goal
+        surroundings = Surroundings(
+            partial(self._meeting_place, now), partial(self._obstacles_round, now, driving)
+        )
+        slot = self._group.slot(now, own._replace(goal=goal), driving, surroundings)
+        self._navigator.displaced_with = self._group.displaced_ranks
+        return slot
+
+    def _meeting_place(
+        self, now: float, goal: Array, members: Mapping[int, Beacon]
+    ) -> Array | None:
+        if self._by_map is None:
+            return None
+        self._by_map.frame, parked = self.frame, self.place in IN_PLACE
+        mean_cost = unknown_cost if self._look_first else self.mean_cost
+        return self._by_map.meeting_place(now, goal, members, mean_cost, parked=parked)
+
+    def _follow_the_map(
+        self, now: float, position: Array, slot: Array, driving: Mapping[int, Beacon]
+    ) -> None:
+        if self._by_map:
+            self._by_map.frame, stalled = self.frame, self._navigator.progress_checker.stalls > 0
+            route = self._by_map.route(now, position, slot, driving, stalled=stalled)
             self._navigator.follow(route)
             self._on_map_route = route is not None
-        return goal
 
     def _has_arrived(
         self, now: float, position: Array, destination: Array, driving: Mapping[int, Beacon]
@@ -175,7 +188,19 @@ class BodyDriver(Driver):
         leader = HALTED if self._halted else self._group.leader
         goal = position if self._goal is None else self._goal
         stuck = self._navigator.progress_checker.stuck
-        return Beacon(leader, position, velocity, goal, self._group.plan, self._landmarks, stuck)
+        shut_out, plan = self._navigator.outcome is Place.BLOCKED, self._group.plan
+        return Beacon(leader, position, velocity, goal, plan, self._landmarks, stuck, shut_out)
+
+    def _landmarks_round(self, now: float, goal: Array, position: Array) -> Array:
+        """A robot without a map also tells its leader what it finds on a search for the way."""
+        seen, place = self._local.map, self._group.displaced_to
+        center = goal if place is None else place
+        landmarks = seen.landmarks(center, self._parking_reach + _LANDMARKS_BEYOND)
+        if self.setup.map or self.place in IN_PLACE or not self._navigator.is_searching:
+            return landmarks
+        outline = seen.outline(now, position)
+        further = np.linalg.norm(outline - center, axis=1) > self._parking_reach
+        return np.concatenate([landmarks, outline[further]])
 
     def _is_listening(self, now: float) -> bool:
         """A robot that has just started gives the others a moment to say where they are."""
@@ -184,18 +209,21 @@ class BodyDriver(Driver):
             self._listen_until = now + self.setup.delay + moment
         return now < self._listen_until and bool(self._others.missing(now))
 
-    def _around_the_goal(
-        self, now: float, goal: Array, driving: Collection[int], landmarks: Array
+    def _obstacles_round(
+        self, now: float, driving: Collection[int], center: Array, landmarks: Array
     ) -> Obstacles:
-        """Among the slots only well-seen landmarks count. Further out the whole map will do."""
+        """Among the slots well-seen landmarks count first. Further out the whole map will do."""
         points = self._local.map.points
-        further = points[np.linalg.norm(points - goal, axis=1) > self._parking_reach]
-        return self._local.obstacles(now, np.concatenate([landmarks, further]), driving)
+        further = points[np.linalg.norm(points - center, axis=1) > self._parking_reach]
+        points = np.concatenate([landmarks, further])
+        if self._by_map:
+            within = 2.0 * (self._parking_reach + _LANDMARKS_BEYOND)
+            points = np.concatenate([points, self._by_map.unseen_walls(center, within, points)])
+        return self._local.obstacles(now, points, driving)
 
     def _place(self) -> Place:
         if not self._arrival_check.parked:
             return Place.BLOCKED if self._navigator.progress_checker.blocked else Place.AWAY
-        displaced = self._group.displaced or (self._by_map and self._by_map.displaced)
-        if self._navigator.outcome is Place.PARKED and displaced:
+        if self._navigator.outcome is Place.PARKED and self._group.displaced:
             return Place.DISPLACED
         return self._navigator.outcome

@@ -2,11 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,13 @@ from sdop_ros.geometry import Array, Ball, Pose
 from sdop_ros.laser import RangeModel, Sweep
 from sdop_ros.maps import OccupancyMap
 from sdop_ros.motion.base import Base, Command
+
+MeanCost: TypeAlias = Callable[[Array], Array | None]
+"""The mean squared distance to the regions from each of some points, or None if it is unknown."""
+
+
+def unknown_cost(points: Array) -> None:
+    return None
 
 
 class Place(str, Enum):
@@ -89,6 +96,8 @@ class Driver(ABC):
         """A top speed below the base's own, which may be changed at any time."""
         self.frame = Pose(np.zeros(2))
         """Where the frame of the poses lies in the fleet's, which `map` and `look_at` are in."""
+        self.mean_cost: MeanCost = unknown_cost
+        """In the fleet's frame. It chooses among the places round an optimum that has no room."""
 
     @abstractmethod
     def drive(self, now: float, pose: Pose, goal: Array) -> Command:

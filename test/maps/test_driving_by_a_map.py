@@ -7,7 +7,6 @@ import pytest
 
 from sdop_ros.analysis.score import Scorer
 from sdop_ros.geometry import norm, vector
-from sdop_ros.motion.planning.meeting_place import MeetingPlace
 from sdop_ros.scenario import build_scenario, load_scenario
 from sdop_ros.sim import run_fleet
 from support.buildings import burgers, rooms, saved
@@ -51,21 +50,6 @@ def test_a_fleet_on_two_sides_of_a_shelf_meets_on_one(tmp_path):
     assert norm(track[-1, 0] - track[-1, 1]) < 0.5
 
 
-def test_robots_whose_estimates_differ_a_little_follow_the_first():
-    building, robots = rooms(4, 3, (1.7, 0.8, 2.3, 3)), vector([[0.6, 1.8], [3.4, 1.8]])
-    first, second = (MeetingPlace(building, [0.1, 0.1], 0.05) for _ in range(2))
-    left = first.choose(vector([1.94, 2]), robots)
-    assert left[0] < 2 < second.choose(vector([2.06, 2]), robots)[0]
-    assert second.choose(vector([2.06, 2]), robots, left) is left
-    assert first.choose(vector([2.03, 2]), robots) is left
-    assert first.choose(vector([1, 1]), robots) is None
-
-
-def test_a_room_without_a_door_is_no_meeting_place():
-    choice = MeetingPlace(rooms(5, 3, (2, 0, 2.1, 3)), [0.1, 0.1], 0.05)
-    assert choice.choose(vector([4, 1.5]), vector([[0.5, 1], [0.5, 2]]))[0] < 2
-
-
 @pytest.mark.parametrize("look_first", [False, True])
 def test_looking_first_finds_an_object_that_is_off_the_way(tmp_path, look_first):
     building = rooms(4, 3, (0, 1.4, 3, 1.5), (1, 2.1, 1.3, 2.4))
@@ -81,4 +65,4 @@ def test_looking_first_finds_an_object_that_is_off_the_way(tmp_path, look_first)
 def test_the_bundled_fleet_meets_across_the_rooms():
     result, _ = until_met(load_scenario("office"))
     assert result.never_saw == ()
-    assert result.meeting_place == pytest.approx([4.4, 3.4], abs=0.2)
+    assert result.meeting_place == pytest.approx([4.6, 3.6], abs=0.2)

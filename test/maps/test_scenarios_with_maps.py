@@ -122,7 +122,7 @@ def test_check_finds_an_object_behind_a_wall():
     assert "the object of r3 never comes into view" in hazard
     verdict = check_scenario(load_scenario("office", {**behind, "defaults.look_first": True}))
     assert verdict.hazards == []
-    assert verdict.meeting_place == pytest.approx([4.4, 3.4], abs=0.15)
+    assert verdict.meeting_place == pytest.approx([4.6, 3.6], abs=0.15)
 
 
 def test_a_solid_region_is_an_obstacle_that_its_robot_scans():

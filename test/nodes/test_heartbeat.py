@@ -10,7 +10,7 @@ def check(*, simulated_time):
     return made
 
 
-def test_on_a_real_robot_the_first_look_after_the_timeout_stops_it():
+def test_on_a_real_robot_the_look_first_after_the_timeout_stops_it():
     assert check(simulated_time=False).problem(10.29, 10.29) is None
     assert "silent" in check(simulated_time=False).problem(10.31, 10.31)
 

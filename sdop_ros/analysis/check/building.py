@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sdop_ros.analysis.check.condition import listed
+from sdop_ros.analysis.optimum import cost
 from sdop_ros.analysis.summary import format_point
-from sdop_ros.geometry import Array, ConvexSet, norm
+from sdop_ros.geometry import Array, ConvexSet, norm, vector
 from sdop_ros.maps.occupancy_map import UNKNOWN, OccupancyMap
 from sdop_ros.maps.walls import Walls
+from sdop_ros.motion.parking.meeting_place import MeetingPlace, needs_of
 from sdop_ros.motion.planning.floor_plan import floor_plan, route_between
-from sdop_ros.motion.planning.meeting_place import MeetingPlace
 from sdop_ros.motion.planning.path_following import length
 from sdop_ros.scenario import Robot, Scenario
 
@@ -23,8 +24,16 @@ def meeting_place(scenario: Scenario, optimum: Array) -> Array | None:
     bodies = [robot.config for robot in scenario.robots if robot.config.base.has_body]
     if scenario.map is None or not bodies:
         return None
-    choice = MeetingPlace(scenario.map, list(bodies[0].radii.values()), bodies[0].safety.clearance)
-    return choice.choose(optimum, np.array([body.start.position for body in bodies]))
+    needs = needs_of(list(bodies[0].radii.values()), bodies[0].safety.clearance)
+    plan, regions = floor_plan(scenario.map, needs.robot), scenario.regions
+
+    def mean_cost(points: Array) -> Array | None:
+        if not regions or scenario.protocol.type != "relay":
+            return None
+        return vector([cost(regions, point) / len(regions) for point in points])
+
+    starts = np.array([body.start.position for body in bodies])
+    return MeetingPlace(plan).review(optimum, starts, plan.walls.points, needs, mean_cost)
 
 
 def drive_lengths(scenario: Scenario, optimum: Array) -> list[float]:
@@ -54,11 +63,6 @@ def map_hazards(scenario: Scenario, building: OccupancyMap, optimum: Array | Non
     if optimum is None or not (bodies := [robot for robot in bodies if robot.name not in lost]):
         return
     place = meeting_place(scenario, optimum)
-    if place is not None and bodies[0].config.map is None and walls.distance(optimum) == 0.0:
-        yield (
-            f"The optimum, {format_point(optimum)}, lies inside a wall, so the robots may park on "
-            "two sides of it. Let them know the map."
-        )
     yield from _on_the_way(bodies, building, walls, optimum if place is None else place)
 
 

@@ -72,7 +72,7 @@ def _meeting_place(verdict: Verdict) -> list[tuple[str, str]]:
     if verdict.meeting_place is None:
         return []
     place = format_point(verdict.meeting_place)
-    return [("meets at", f"{place}, the nearest place that the fleet can reach and has room in")]
+    return [("meets at", f"{place}, the best place that the fleet can reach and has room in")]
 
 
 def _wrapped(label: str, text: str) -> str:

@@ -1,5 +1,6 @@
 """Points on everything that a robot's scans have shown, other than the robots that it hears."""
 
+import math
 from collections import deque
 
 import numpy as np
@@ -18,6 +19,9 @@ _LONE_SCANS = 3
 _LANDMARK_RANGE = 1.2  # m
 _LANDMARK_CELL = 0.08  # m
 _MOST_LANDMARKS = 60
+_OUTLINE_CELL = 0.2  # m
+_MOST_IN_OUTLINE = 20
+_OUTLINE_TURN_RATE = 2.4  # rad/s
 
 
 class ObstacleMap:
@@ -25,6 +29,8 @@ class ObstacleMap:
 
     def __init__(self, dimension: int) -> None:
         self.points: Array = np.empty((0, dimension))
+        self.latest = self.points
+        """Those that the last scan gave."""
         self._ranges: Array = np.empty(0)
         self._times: Array = np.empty(0)
         self._lone_scans = deque([self.points], maxlen=_LONE_SCANS)
@@ -50,7 +56,8 @@ class ObstacleMap:
                 axis=0
             )
         old = self._still_there(now, scan, robots, radii)
-        self.points = np.concatenate([scan.points[real], self.points[old]])
+        self.latest = scan.points[real]
+        self.points = np.concatenate([self.latest, self.points[old]])
         self._ranges = np.concatenate([scan.ranges[real], self._ranges[old]])
         self._times = np.concatenate([np.full(real.sum(), now), self._times[old]])
 
@@ -59,12 +66,22 @@ class ObstacleMap:
         points = self.points[self._ranges < _LANDMARK_RANGE]
         distances = np.linalg.norm(points - center, axis=1)
         points = points[np.argsort(distances)[: np.count_nonzero(distances < within)]]
-        return points[_one_per_cell(points, _LANDMARK_CELL)[:_MOST_LANDMARKS]]
+        return points[one_per_cell(points, _LANDMARK_CELL)[:_MOST_LANDMARKS]]
+
+    def outline(self, now: float, position: Array) -> Array:
+        """A few points of the last scan, close enough together to show where no robot fits.
+
+        They begin at a bearing that keeps turning, so that a few calls cover the whole scan.
+        """
+        points = self.latest[one_per_cell(self.latest, _OUTLINE_CELL)]
+        x, y = (points - position)[:, :2].T
+        bearings = (np.arctan2(y, x) - _OUTLINE_TURN_RATE * now) % math.tau
+        return points[np.argsort(bearings)[:_MOST_IN_OUTLINE]]
 
     def _still_there(
         self, now: float, scan: CleanScan, robots: Array, radii: Array
     ) -> NDArray[np.intp]:
-        kept = _one_per_cell(self.points, _CELL)
+        kept = one_per_cell(self.points, _CELL)
         points = self.points[kept]
         unseeable = np.hypot(*(points - scan.origin).T) < scan.blind_range
         recent = unseeable | (now - self._times[kept] < _MEMORY)
@@ -73,7 +90,7 @@ class ObstacleMap:
         return still_there
 
 
-def _one_per_cell(points: Array, cell: float) -> NDArray[np.intp]:
+def one_per_cell(points: Array, cell: float) -> NDArray[np.intp]:
     """The index of the first point in each square of a grid, in order."""
     squares = np.floor(points / cell)
     return np.sort(np.unique(squares[:, 0] * 2.0**26 + squares[:, -1], return_index=True)[1])

@@ -15,6 +15,7 @@ Fits: TypeAlias = Callable[[Array], NDArray[np.bool_]]
 """Says of each row of offsets whether a robot can park there."""
 
 _TURNS = np.radians(np.arange(0.0, 120.0, 15.0))
+_SIDES = np.radians(np.arange(0.0, 360.0, 45.0))
 _SPARE_SITES = 60
 _REBALANCINGS = 6
 _SLIDES = np.linspace(1.0, 0.0, 9)
@@ -51,20 +52,33 @@ def formation_cost(slots: Array) -> float:
     return spread + _OFF_CENTER_WEIGHT * min(norm(slots.mean(axis=0)), _OFF_CENTER_ANYWAY)
 
 
-def fit_formation(count: int, spacing: float, anchor: Array, fits: Fits) -> Array | None:
-    """The least bad slots found that fit, if any. `anchor` is the nearest offset that fits."""
-    return min(_layouts(count, spacing, anchor, fits), key=formation_cost, default=None)
+def fit_formation(
+    count: int, spacing: float, anchor: Array, fits: Fits, divided: Callable[[Array], bool]
+) -> Array | None:
+    """The least bad slots found that fit, if any. `anchor` is the nearest offset that fits.
+
+    Slots that are `divided` are taken only if there are no others.
+    """
+    whole = spacing * compact_formation(count, len(anchor))
+    patches = [*_lattices(count, spacing, anchor, fits)]
+    layouts = [turned for turn in _TURNS if fits(turned := rotate(whole, turn)).all()]
+    layouts += [slots for sites in patches for slots in _balanced(sites, count, fits)]
+    layouts.sort(key=formation_cost)
+    if not layouts or not divided(layouts[0]):
+        return next(iter(layouts), None)
+    reach = spacing + max(map(norm, whole))
+    aims = [rotate(np.array([share * reach, 0.0]), a) for share in (0.5, 1.0) for a in _SIDES]
+    aside = [aim + _nearest(sites - aim, count) for sites in patches for aim in anchor + aims]
+    together = itertools.filterfalse(divided, sorted(layouts + aside, key=formation_cost))
+    return next(together, layouts[0])
 
 
-def _layouts(count: int, spacing: float, anchor: Array, fits: Fits) -> Iterator[Array]:
-    dimension = len(anchor)
+def _lattices(count: int, spacing: float, anchor: Array, fits: Fits) -> Iterator[Array]:
+    """The sites that fit, for each turn of a lattice about `anchor` that leaves enough of them."""
     for turn in _TURNS:
-        if fits(whole := rotate(spacing * compact_formation(count, dimension), turn)).all():
-            yield whole
-        sites = anchor + rotate(spacing * lattice(3 * count + _SPARE_SITES, dimension), turn)
-        sites = sites[fits(sites)]
-        if len(sites) >= count:
-            yield from _balanced(sites, count, fits)
+        sites = anchor + rotate(spacing * lattice(3 * count + _SPARE_SITES, len(anchor)), turn)
+        if len(sites := sites[fits(sites)]) >= count:
+            yield sites
 
 
 def _balanced(sites: Array, count: int, fits: Fits) -> Iterator[Array]:

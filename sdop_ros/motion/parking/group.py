@@ -1,12 +1,14 @@
 """Agreeing on who parks where.
 
 Robots whose goals are close together form a group. Its first robot in the scenario's order lays
-out the slots around the mean of their goals and hands them out, so no two can disagree. Nothing
-is negotiated: a robot follows the first plan that names it, and otherwise makes its own.
+out the slots around the mean of their goals, or around the best place if there is no room, and
+hands them out, so no two can disagree. Nothing is negotiated: a robot follows the first plan that
+names it, and otherwise makes its own.
 """
 
 import math
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +21,18 @@ from sdop_ros.motion.planning.occupancy_grid import Obstacles
 
 _LEAVING = 1.5  # times the distance between goals at which a robot joins
 _REVIEW_EVERY = 1.0  # s
+_ANOTHER_PLACE = 0.3  # m
 _AT_SLOT = 0.04  # m
 _MARGIN_SLACK = 0.02  # m
+
+
+class Surroundings(NamedTuple):
+    """What a leader asks of its maps."""
+
+    meeting_place: Callable[[Array, Mapping[int, Beacon]], Array | None]
+    """Given the mean goal and the members, the place to meet at instead, if any."""
+    obstacles: Callable[[Array, Array], Obstacles]
+    """Given a place and the members' landmarks, the obstacles round it."""
 
 
 def widest_group(setup: DriverSetup) -> float:
@@ -44,6 +56,8 @@ class ParkingGroup:
         self._spacing = spacing_for(self._radii, setup.clearance)
         self._layout = SlotLayout(setup, [setup.base.radius])
         self._assignment = SlotAssignment(1, self._layout.spacing)
+        self._parking: tuple[int, ...] = ()
+        self._laid_out_at: Array | None = None
         self._reviewed_at = -math.inf
 
     def slot(
@@ -51,20 +65,31 @@ class ParkingGroup:
         now: float,
         own: Beacon,
         driving: Mapping[int, Beacon],
-        obstacles: Callable[[Array], Obstacles],
+        surroundings: Surroundings,
     ) -> Array:
-        """Where this robot is to park. `obstacles` makes the obstacles from the landmarks."""
+        """Where this robot is to park."""
         for rank in sorted(driving):
             plan = driving[rank].plan
             if rank < self._rank and self._rank in plan.ranks:
                 self.leader, self.plan = rank, self._no_plan
                 break
         else:
+            if self.leader != self._rank:
+                self._parking = ()
             self.leader = self._rank
-            plan = self.plan = self._lead(now, self._members(own, driving), obstacles)
+            plan = self.plan = self._lead(now, self._members(own, driving), surroundings)
         self.displaced, self._followed = plan.displaced, plan
         slot: Array = plan.slots[plan.ranks.index(self._rank)]
         return slot
+
+    @property
+    def displaced_to(self) -> Array | None:
+        """The mean of the slots, if that is not the mean of the goals."""
+        return self._followed.slots.mean(axis=0) if self.displaced else None
+
+    @property
+    def displaced_ranks(self) -> tuple[int, ...]:
+        return self._followed.ranks if self.displaced else ()
 
     def mean_miss(self, own: Array, driving: Mapping[int, Beacon]) -> float:
         """From the mean of the robots that are about at their slots to that of their slots."""
@@ -100,28 +125,34 @@ class ParkingGroup:
             free.pop()
         return {self._rank: own, **{rank: driving[rank] for rank in sorted(r for _, r in free)}}
 
-    def _lead(
-        self, now: float, members: Mapping[int, Beacon], obstacles: Callable[[Array], Obstacles]
-    ) -> Plan:
-        ranks = tuple(members)
-        positions = np.array([member.position for member in members.values()])
-        center = np.array([member.goal for member in members.values()]).sum(axis=0) / len(ranks)
+    def _lead(self, now: float, members: Mapping[int, Beacon], surroundings: Surroundings) -> Plan:
+        """A robot that is shut out is sent to the middle, and gets a slot once it finds a way."""
+        goal = np.array([member.goal for member in members.values()]).sum(axis=0) / len(members)
+        place = surroundings.meeting_place(goal, members)
+        center = goal if place is None else place
+        parking = {rank: m for rank, m in members.items() if not m.shut_out} or members
+        ranks, waiting = tuple(parking), tuple(rank for rank in members if rank not in parking)
+        positions = np.array([member.position for member in parking.values()])
         due = now - self._reviewed_at >= _REVIEW_EVERY
-        if (due and self._review_margin()) or ranks != self.plan.ranks:
+        moved = place is not None and (
+            self._laid_out_at is None or norm(place - self._laid_out_at) > _ANOTHER_PLACE
+        )
+        if (due and self._review_margin()) or ranks != self._parking or moved:
             self._layout = SlotLayout(
                 self._setup, [self._radii[rank] for rank in ranks], self._margin
             )
-            self._assignment, self._reviewed_at = (
-                SlotAssignment(len(ranks), self._layout.spacing),
-                -math.inf,
-            )
+            self._assignment = SlotAssignment(len(ranks), self._layout.spacing)
+            self._parking, self._reviewed_at = ranks, -math.inf
         if now - self._reviewed_at >= _REVIEW_EVERY:
-            landmarks = np.concatenate([member.landmarks for member in members.values()])
-            before = self._layout.slots
-            detours = self._layout.review(center, obstacles(landmarks), positions)
+            landmarks = np.concatenate([member.landmarks for member in parking.values()])
+            before, obstacles = self._layout.slots, surroundings.obstacles(center, landmarks)
+            detours = self._layout.review(center, obstacles, positions)
             if self._layout.slots is not before:
                 self._assignment = SlotAssignment(len(ranks), self._layout.spacing)
-            self._assignment.review(detours, [member.stuck for member in members.values()])
-            self._reviewed_at = now
+            self._assignment.review(detours, [member.stuck for member in parking.values()])
+            self._reviewed_at, self._laid_out_at = now, place
         slots = center + self._layout.slots
-        return Plan(ranks, slots[self._assignment.assign(positions, slots)], self._layout.displaced)
+        slots = slots[self._assignment.assign(positions, slots)]
+        if waiting:
+            slots = np.vstack([slots, np.tile(center, (len(waiting), 1))])
+        return Plan(ranks + waiting, slots, self._layout.displaced or place is not None)

@@ -1,8 +1,11 @@
 """Keeping a group's slots clear of obstacles, without changing them for noise or a passer-by."""
 
 import math
+from functools import partial
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array, norm
 from sdop_ros.motion.avoidance.local_steering import MARGIN
@@ -17,6 +20,7 @@ _SURROUNDINGS = 1.2  # m
 _WORTH_MOVING = 0.06  # m of formation cost
 _OFF_CENTER_SHARE = 0.2  # of the tolerance
 _REVIEWS_BEFORE_CHANGE = 2
+_LONGEST_LINK = 2.05  # spacings
 
 
 def spacing_for(radii: list[float], clearance: float) -> float:
@@ -51,7 +55,10 @@ class SlotLayout:
             return np.zeros((len(robots), len(robots)))
         area = ParkingArea(center, self._extent, obstacles, self._inflation, robots)
         still_fits = area.for_old_slots(self.slots)
-        better = self._better(area, usable=bool(still_fits(self.slots).all()))
+        usable = bool(still_fits(self.slots).all()) and not area.divides_old(self.slots)
+        better = self._better(area, usable=usable)
+        if better is not None and still_fits(self.slots).all() and self._is_divided(area, better):
+            better = None
         self._doubts = 0 if better is None else self._doubts + 1
         if better is not None and self._doubts >= _REVIEWS_BEFORE_CHANGE:
             self.slots, self._doubts = better, 0
@@ -59,15 +66,23 @@ class SlotLayout:
         self.displaced = covered or norm(self.slots.mean(axis=0)) > self._off_center
         return area.detours(self.slots)
 
+    def _is_divided(self, area: ParkingArea, slots: Array) -> bool:
+        """By a wall, or into groups with more than one empty site between them."""
+        links = cdist(slots, slots) < _LONGEST_LINK * self.spacing
+        return area.divides_new(slots) or connected_components(links, directed=False)[0] > 1
+
     def _better(self, area: ParkingArea, *, usable: bool) -> Array | None:
         to_beat = formation_cost(self.slots) - _WORTH_MOVING if usable else math.inf
         worth_a_search = to_beat > formation_cost(self._compact)
         if not (worth_a_search or self.displaced):
             return None
         fits = area.for_new_slots()
-        if self.slots is not self._compact and fits(self._compact).all():
-            return self._compact
-        slots = fit_formation(len(self.slots), self.spacing, area.anchor, fits)
+        compact = self._compact
+        if self.slots is not compact and fits(compact).all() and not area.divides_new(compact):
+            return compact
+        slots = fit_formation(
+            len(self.slots), self.spacing, area.anchor, fits, partial(self._is_divided, area)
+        )
         if slots is None:
             return None
         recentered = norm(slots.mean(axis=0)) <= self._off_center < norm(self.slots.mean(axis=0))

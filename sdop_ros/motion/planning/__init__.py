@@ -1,1 +1,1 @@
-"""How a robot gets to its slot: the path planner, path following and deadlock recovery."""
+"""How a robot gets to its slot: the costmap, two planners, path following and deadlock recovery."""

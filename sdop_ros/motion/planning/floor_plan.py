@@ -1,12 +1,10 @@
 """Where a building's map lets a robot drive. All points are in the fleet's frame."""
 
-from copy import copy
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from sdop_ros.geometry import Array
-from sdop_ros.geometry.vectors import Indices
 from sdop_ros.maps.occupancy_map import UNKNOWN, OccupancyMap
 from sdop_ros.motion.avoidance.local_steering import MARGIN
 from sdop_ros.motion.planning.occupancy_grid import Obstacles, OccupancyGrid
@@ -20,17 +18,12 @@ class FloorPlan:
 
     def __init__(self, building: OccupancyMap, inflation: float) -> None:
         self.map = building.known
-        self.walls = Obstacles(self.map.wall_surface(), np.empty((0, 2)), np.empty(0))
+        self.walls = Obstacles.of(self.map.wall_surface())
         self.inflation = inflation + MARGIN
 
     @cached_property
     def grid(self) -> OccupancyGrid:
         return self.grid_among(self.walls)
-
-    @cached_property
-    def components(self) -> Indices:
-        """Those of `grid`. Found on a copy, so that an agent does not keep the steps in memory."""
-        return copy(self.grid).components
 
     def grid_among(self, obstacles: Obstacles) -> OccupancyGrid:
         """The same cells, with `obstacles` in place of the map's walls."""

@@ -1,6 +1,7 @@
-"""What a driver takes from a map: the place to meet at, and the way there.
+"""What a driver takes from its map of the building: the place to meet at, and the way there.
 
-The driver works in the robot's local frame, and the map is in the fleet's. This leads between them.
+The driver works in the robot's local frame, and the costmap is in the fleet's. This leads between
+them. A robot that was given no map starts with an empty costmap, and plans by its scans alone.
 """
 
 import math
@@ -10,79 +11,119 @@ import numpy as np
 
 from sdop_ros.geometry import Array, Pose, norm
 from sdop_ros.laser.cleaning import CleanScan
-from sdop_ros.maps import OccupancyMap
 from sdop_ros.motion.avoidance.local_planner import LocalPlanner
 from sdop_ros.motion.beacon import Beacon
-from sdop_ros.motion.driver import DriverSetup
+from sdop_ros.motion.driver import DriverSetup, MeanCost
+from sdop_ros.motion.parking.meeting_place import MeetingPlace, needs_of
+from sdop_ros.motion.planning.costmap import Costmap
 from sdop_ros.motion.planning.floor_plan import floor_plan
-from sdop_ros.motion.planning.map_planner import MapPlanner
-from sdop_ros.motion.planning.meeting_place import MeetingPlace
+from sdop_ros.motion.planning.global_planner import GlobalPlanner
 from sdop_ros.motion.planning.occupancy_grid import Obstacles
 
-_REVIEW_EVERY = 0.5  # s
+_UPDATE_EVERY = 0.5  # s
+_REVIEW_EVERY = 2.0  # s
+_REVIEW_ON_THE_WAY = 8.0  # s, even without news
+_OPTIMUM_MOVED = 0.1  # m
 _BEYOND_PARKING = 1.0  # m
+_SEEN_WITHIN = 0.25  # m
 
 
 class MapNavigation:
     """Every argument and result is in the local frame, whose pose on the map is `frame`."""
 
-    def __init__(
-        self, setup: DriverSetup, building: OccupancyMap, local: LocalPlanner, parking_reach: float
-    ) -> None:
-        self._local, self._tolerance = local, setup.tolerance
-        self._meeting = MeetingPlace(building, list(setup.radii.values()), setup.clearance)
-        plan = floor_plan(building, setup.base.radius + setup.clearance)
-        self._planner = MapPlanner(plan, parking_reach + _BEYOND_PARKING)
-        self._place: Array | None = None
+    def __init__(self, setup: DriverSetup, local: LocalPlanner, parking_reach: float) -> None:
+        self.frame = Pose(np.zeros(2))
+        self._setup, self._local = setup, local
+        self._radii = list(setup.radii.values())
+        plan = setup.map and floor_plan(setup.map, setup.base.radius + setup.clearance)
+        self._costmap = Costmap(plan.walls.points if plan else np.empty((0, 2)))
+        self._planner = plan and GlobalPlanner(plan, self._costmap, parking_reach + _BEYOND_PARKING)
+        self._meeting = MeetingPlace(
+            floor_plan(setup.map, max(self._radii) + setup.clearance) if setup.map else None
+        )
         self._route: Array | None = None
-        self._place_due = self._route_due = self._scan_due = -math.inf
-        self.displaced = False
-        """Whether the meeting place is another than the estimate."""
+        self._position: Array | None = None
+        self._longest_step = setup.base.max_speed * (_UPDATE_EVERY + setup.period)
+        self._route_due = self._scan_due = self._members_due = self._reviewed_at = -math.inf
+        self._reviewed_for: tuple[int, tuple[int, ...]] | None = None
+        self._reviewed_optimum: Array | None = None
 
-    def see(self, now: float, frame: Pose, scan: CleanScan) -> None:
-        if now >= self._scan_due:
-            self._scan_due, back = now + _REVIEW_EVERY, frame.inverse()
-            origin, points = frame.transform(scan.origin), frame.transform(self._local.map.points)
-            self._planner.see(now, origin, points, lambda at: scan.sees_past(back.transform(at)))
+    def see(self, now: float, scan: CleanScan) -> None:
+        if now < self._scan_due:
+            return
+        self._scan_due, frame, back = now + _UPDATE_EVERY, self.frame, self.frame.inverse()
+        origin, returns = frame.transform(scan.origin), frame.transform(self._local.map.latest)
+        self._costmap.clear(
+            origin, scan.sight, returns, lambda at: scan.sees_past(back.transform(at))
+        )
+        self._costmap.mark(returns, scan.scatter(np.hypot(*(returns - origin).T)) / 2.0)
+        self._meeting.visit(origin[None])
 
     def meeting_place(
         self,
         now: float,
-        frame: Pose,
-        position: Array,
-        estimate: Array,
-        driving: Mapping[int, Beacon],
-    ) -> Array:
-        if now >= self._place_due:
-            robots = np.array([position, *(other.position for other in driving.values())])
-            first = min(driving, default=self._local.others.rank)
-            proposed = (
-                frame.transform(driving[first].goal) if first < self._local.others.rank else None
+        optimum: Array,
+        members: Mapping[int, Beacon],
+        mean_cost: MeanCost,
+        *,
+        parked: bool,
+    ) -> Array | None:
+        """Where the `members` of this robot's group are to meet, or None for the optimum."""
+        if now >= self._members_due:
+            self._members_due, frame = now + _UPDATE_EVERY, self.frame
+            robots = frame.transform(np.array([member.position for member in members.values()]))
+            self._meeting.visit(robots)
+            if self._planner is None:
+                told = [m.landmarks for r, m in members.items() if r != self._local.others.rank]
+                self._costmap.mark(frame.transform(np.concatenate([robots[:0], *told])))
+            optimum, news = frame.transform(optimum), (self._costmap.changes, tuple(members))
+            position = members[self._local.others.rank].position
+            driven = 0.0 if self._position is None or parked else norm(position - self._position)
+            self._position = position
+            self._meeting.note_search(
+                optimum, robots, self._costmap.sight, min(driven, self._longest_step)
             )
-            self._place = self._meeting.choose(
-                frame.transform(estimate), frame.transform(robots), proposed
-            )
-            self._place_due = now + _REVIEW_EVERY
-        place = estimate if self._place is None else frame.inverse().transform(self._place)
-        self.displaced = self._place is not None and norm(place - estimate) > self._tolerance / 2.0
-        return place
+            if self._is_review_due(now, optimum, news, parked=parked):
+                needs = needs_of([self._radii[rank] for rank in members], self._setup.clearance)
+                self._meeting.review(optimum, robots, self._costmap.points, needs, mean_cost)
+                self._reviewed_at, self._reviewed_optimum, self._reviewed_for = now, optimum, news
+        place = self._meeting.place
+        return None if place is None else self.frame.inverse().transform(place)
+
+    def unseen_walls(self, center: Array, radius: float, seen: Array) -> Array:
+        """What the costmap holds round a meeting place, other than what is among the `seen`."""
+        if self._planner is None and self._meeting.place is None:
+            return seen[:0]
+        points = self._costmap.within(self.frame.transform(center), radius)
+        points = self.frame.inverse().transform(points)
+        return points[Obstacles.of(seen).distance(points, _SEEN_WITHIN) >= _SEEN_WITHIN]
 
     def route(
         self,
         now: float,
-        frame: Pose,
         position: Array,
         goal: Array,
         driving: Mapping[int, Beacon],
         *,
         stalled: bool,
     ) -> Array | None:
-        """None near the goal, and where the map shows no way."""
-        if now >= self._route_due:
-            still = self._local.obstacles(now, np.empty((0, 2)), driving)
+        """None without a map, near the goal, and where the map shows no way."""
+        if self._planner and now >= self._route_due:
+            frame, still = self.frame, self._local.obstacles(now, np.empty((0, 2)), driving)
             robots = Obstacles(still.points, frame.transform(still.robots), still.radii)
             ends = frame.transform(position), frame.transform(goal)
             route = self._planner.route(now, *ends, robots, stalled=stalled)
             self._route = None if route is None else frame.inverse().transform(route)
-            self._route_due = now + _REVIEW_EVERY
+            self._route_due = now + _UPDATE_EVERY
         return self._route
+
+    def _is_review_due(
+        self, now: float, optimum: Array, news: tuple[int, tuple[int, ...]], *, parked: bool
+    ) -> bool:
+        """A parked group stays where it is until the optimum, the building or the group changes."""
+        if self._reviewed_optimum is None:
+            return True
+        waited = now - self._reviewed_at
+        if news != self._reviewed_for or norm(optimum - self._reviewed_optimum) > _OPTIMUM_MOVED:
+            return waited >= _REVIEW_EVERY
+        return not parked and waited >= _REVIEW_ON_THE_WAY

@@ -1,7 +1,7 @@
 """Which way a robot heads next: along its route, or on a recovery from a deadlock."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 
 import numpy as np
@@ -14,11 +14,10 @@ from sdop_ros.motion.driver import DriverSetup, Place
 from sdop_ros.motion.planning.deadlock_recovery import Recovery, drive_around, pull_aside
 from sdop_ros.motion.planning.occupancy_grid import Obstacles
 from sdop_ros.motion.planning.path_following import length, next_leg
-from sdop_ros.motion.planning.path_planner import PathPlanner
 from sdop_ros.motion.planning.progress_checker import ProgressChecker
+from sdop_ros.motion.planning.scan_planner import ScanPlanner
 
 _NEIGHBOURLY = 0.6  # m between bodies
-_SHALLOW = 0.7  # m
 _AT_WAITING_PLACE = 0.05  # m
 _REJOIN = 1.0  # m
 _RECOVERY_SPEED = 0.4  # of the top speed
@@ -28,11 +27,12 @@ _STALLS_BEFORE_ANYONE_YIELDS = 3
 class Navigator:
     def __init__(self, setup: DriverSetup, local: LocalPlanner, reaction: float) -> None:
         self.progress_checker = ProgressChecker(reaction, setup.base.max_speed)
+        self.displaced_with: Collection[int] = ()
+        """The robots that meet with this one at another place than their goal."""
         self._setup = setup
         self._local = local
         self._inflation = setup.base.radius + setup.clearance
-        self._to_goal, self._to_slot = PathPlanner(self._inflation), PathPlanner(self._inflation)
-        self._goal_outcome = Place.PARKED
+        self._to_slot = ScanPlanner(self._inflation)
         self._recovery: Recovery | None = None
         self._recovery_ends = -math.inf
         self._stalls_tried = 0
@@ -42,32 +42,19 @@ class Navigator:
     def follow(self, map_route: Array | None) -> None:
         """Keep to a route from a map, in place of planning by the scans, until this is None."""
         if (map_route is None) != (self._map_route is None):
-            self._to_goal, self._to_slot = (
-                PathPlanner(self._inflation),
-                PathPlanner(self._inflation),
-            )
-            self._goal_outcome, self._recovery, self._rejoin_at = Place.PARKED, None, None
+            self._to_slot = ScanPlanner(self._inflation)
+            self._recovery, self._rejoin_at = None, None
         self._map_route = map_route
 
     @property
     def outcome(self) -> Place:
         """What the robot will be once it is at its destination."""
-        outcomes = (self._goal_outcome, self._to_slot.outcome)
-        return max(outcomes, key=(Place.PARKED, Place.DISPLACED, Place.BLOCKED).index)
+        return self._to_slot.outcome
 
-    def reachable(
-        self, now: float, position: Array, goal: Array, driving: Mapping[int, Beacon]
-    ) -> Array:
-        """The goal, or what stands in for it once the robot has found that it is out of reach."""
-        if self.outcome is Place.PARKED:
-            return goal
-        stand_in = self._to_goal.destination(
-            now, position, goal, partial(self._fixed, now, driving)
-        )
-        # The group can lay out its slots around anything that the goal is only just inside.
-        shallow = self._to_goal.outcome is Place.DISPLACED and norm(stand_in - goal) < _SHALLOW
-        self._goal_outcome = Place.PARKED if shallow else self._to_goal.outcome
-        return goal if shallow else stand_in
+    @property
+    def is_searching(self) -> bool:
+        """Whether its scans alone lead it round something."""
+        return self._map_route is None and self._to_slot.route is not None
 
     def destination(
         self, now: float, position: Array, slot: Array, driving: Mapping[int, Beacon]
@@ -75,7 +62,9 @@ class Navigator:
         """The slot, or the nearest place to it that the robot can reach."""
         if self._map_route is not None:
             return slot
-        return self._to_slot.destination(now, position, slot, partial(self._fixed, now, driving))
+        return self._to_slot.destination(
+            now, position, slot, partial(self._in_the_way, now, driving), driving.values()
+        )
 
     def waypoint(
         self, now: float, position: Array, destination: Array, driving: Mapping[int, Beacon]
@@ -105,6 +94,11 @@ class Navigator:
         if norm(end - position) < _AT_WAITING_PLACE:
             return None
         return next_leg(self._recovery.route, position, end, radius).waypoint
+
+    def _in_the_way(self, now: float, driving: Mapping[int, Beacon]) -> Obstacles:
+        """Robots that are shut out wait at the same spot, so the later ones keep off it."""
+        rank = self._local.others.rank
+        return self._fixed(now, {r: b for r, b in driving.items() if r > rank or not b.shut_out})
 
     def _fixed(self, now: float, driving: Mapping[int, Beacon]) -> Obstacles:
         return self._local.obstacles(now, self._local.map.points, driving)
@@ -143,7 +137,9 @@ class Navigator:
         if not near:
             return
         everything, rival = self._fixed(now, {}), min(near, key=gaps.__getitem__)
-        its_goal = driving[rival].goal if self._map_route is None else destination
+        its_goal = driving[rival].goal
+        if self._map_route is not None or rival in self.displaced_with:
+            its_goal = destination
         trip = np.array([driving[rival].position, its_goal])
         self._recovery = drive_around(everything, inflation, position, destination) or pull_aside(
             self._fixed(now, driving),

@@ -7,20 +7,23 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array
+from sdop_ros.motion.planning.wavefront import STEPS, Wavefront, label_parts
 
 DRIVE_WEIGHT = 0.2
 """Parking 1 m nearer is worth a drive of 5 m."""
+GRID_STRETCH = 1.09
+"""A straight line, in steps between cells, is up to this much longer."""
 _FINEST_CELL = 0.04  # m
 _MOST_CELLS = 6000
 # A route keeps this much further off where it can, and a step without it costs up to double.
 _COMFORT = 0.15  # m
 _HABIT = 0.85  # The last route counts as shorter, so that a robot does not waver between two.
-_STEPS = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j])
+_MOST_IN_A_GRAPH = _AT_A_TIME = 8000  # cells
 
 
 class Obstacles:
@@ -28,6 +31,14 @@ class Obstacles:
 
     def __init__(self, points: Array, robots: Array, radii: Array) -> None:
         self.points, self.robots, self.radii = points, robots, radii
+
+    @classmethod
+    def of(cls, points: Array) -> "Obstacles":
+        return cls(points, points[:0], np.empty(0))
+
+    def with_points(self, points: Array) -> "Obstacles":
+        """The same robots among other points."""
+        return Obstacles(points, self.robots, self.radii)
 
     def distance(self, places: Array, at_most: float) -> Array:
         """From each place to the nearest thing."""
@@ -65,19 +76,23 @@ class OccupancyGrid:
         size = places.max(axis=0) + border - self._low
         self.cell = max(finest_cell, math.sqrt(size.prod() / most_cells), size.max() / most_cells)
         self._shape = tuple(np.ceil(size / self.cell).astype(int) + 1)
-        self.centers: Array = self._low + self.cell * np.indices(self._shape).reshape(2, -1).T
+        self.centers: Array = np.indices(self._shape, dtype=np.float64).reshape(2, -1).T.copy()
+        self.centers *= self.cell
+        self.centers += self._low
         inflation = max(inflation, self.cell)  # Or a step could cross a thin wall.
-        self.spare = obstacles.distance(self.centers, inflation + _COMFORT) - inflation
+        parts = np.array_split(self.centers, math.ceil(len(self.centers) / _AT_A_TIME))
+        self.spare: Array = np.concatenate(
+            [obstacles.distance(part, inflation + _COMFORT) - inflation for part in parts]
+        )
         """How much more room than it needs a robot has in each cell, up to a comfortable gap."""
         self._free = self.spare >= 0.0
         if allowed is not None:
-            self._free &= allowed(self.centers)
+            self._free &= np.concatenate([allowed(part) for part in parts])
 
     @cached_property
     def components(self) -> NDArray[np.intp]:
         """For each cell, a number that it shares with the cells within reach; 0 if it is taken."""
-        _, labels = connected_components(self._steps, connection="strong")
-        return np.where(self._free, labels + 1, 0)
+        return label_parts(self._free.reshape(self._shape))
 
     @cached_property
     def outer_components(self) -> NDArray[np.intp]:
@@ -90,8 +105,10 @@ class OccupancyGrid:
 
     def nearest_free(self, places: Array) -> NDArray[np.intp]:
         """The free cell nearest each place."""
-        distances = cdist(places, self.centers, "sqeuclidean")
-        cells: NDArray[np.intp] = np.where(self._free, distances, np.inf).argmin(axis=1)
+        cells = self.cell_at(places)
+        for row in np.flatnonzero(~self._free[cells]):
+            distances = cdist(places[row, None], self.centers, "sqeuclidean")[0]
+            cells[row] = np.where(self._free, distances, np.inf).argmin()
         return cells
 
     def cell_at(self, places: Array) -> NDArray[np.intp]:
@@ -101,6 +118,8 @@ class OccupancyGrid:
 
     def walk(self, starts: ArrayLike) -> Array:
         """The length of the shortest way to each cell from any of `starts`, or inf."""
+        if len(self.centers) > _MOST_IN_A_GRAPH:
+            return self.cell * Wavefront(self._where_free(1.0), np.atleast_1d(starts)).totals
         lengths: Array = dijkstra(self._steps, indices=starts, min_only=True)
         return lengths
 
@@ -114,6 +133,9 @@ class OccupancyGrid:
         costs = 1.0 + caution * (1.0 - self.spare / _COMFORT) ** 2
         if last_route is not None:
             costs[self.cell_at(last_route)] *= _HABIT
+        if len(self.centers) > _MOST_IN_A_GRAPH:
+            wavefront = Wavefront(self._where_free(costs), np.array([end]), until=start)
+            return self.centers[wavefront.way_back(start)]
         lengths = self._steps
         weighted = costs[lengths.indices]
         weighted *= lengths.data
@@ -124,6 +146,9 @@ class OccupancyGrid:
             cells.append(previous[cells[-1]])
         return self.centers[cells]
 
+    def _where_free(self, costs: Array | float) -> Array:
+        return np.where(self._free, costs, np.inf).reshape(self._shape)
+
     @cached_property
     def _steps(self) -> csr_matrix:
         """The length of the step from each free cell to each of its free neighbours."""
@@ -131,9 +156,9 @@ class OccupancyGrid:
         numbers = np.where(self._free, np.arange(count, dtype=np.int32), -1).reshape(self._shape)
         padded = np.pad(numbers, 1, constant_values=-1)
         onto = np.column_stack(
-            [padded[1 + i : 1 + i + rows, 1 + j : 1 + j + columns].ravel() for i, j in _STEPS]
+            [padded[1 + i : 1 + i + rows, 1 + j : 1 + j + columns].ravel() for i, j in STEPS]
         )
         allowed = (onto >= 0) & self._free[:, None]
-        lengths = np.broadcast_to(self.cell * np.hypot(*_STEPS.T), onto.shape)
+        lengths = np.broadcast_to(self.cell * np.hypot(*STEPS.T), onto.shape)
         starts = np.concatenate([[0], np.cumsum(allowed.sum(axis=1))])
         return csr_matrix((lengths[allowed], onto[allowed], starts), shape=(count, count))

@@ -1,12 +1,13 @@
-"""Finding a way around things that do not move, or finding that there is none."""
+"""Finding a way round what the recent scans have shown, or finding that there is none."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 
 from sdop_ros.geometry import Array, norm
 from sdop_ros.motion.avoidance.local_steering import MARGIN
+from sdop_ros.motion.beacon import Beacon
 from sdop_ros.motion.driver import Place
 from sdop_ros.motion.planning.occupancy_grid import DRIVE_WEIGHT, Obstacles, OccupancyGrid
 from sdop_ros.motion.planning.path_following import distance_to_segment, length, progress
@@ -22,7 +23,7 @@ _WORTH_MOVING = 0.1  # m
 _NEAR_ENOUGH = 1.5  # m, beyond the inflation radius
 
 
-class PathPlanner:
+class ScanPlanner:
     """Goes straight where it can, and otherwise plans on a grid about once a second."""
 
     def __init__(self, inflation: float) -> None:
@@ -37,16 +38,23 @@ class PathPlanner:
         self._setbacks = 0
 
     def destination(
-        self, now: float, position: Array, target: Array, obstacles: Callable[[], Obstacles]
+        self,
+        now: float,
+        position: Array,
+        target: Array,
+        obstacles: Callable[[], Obstacles],
+        others: Collection[Beacon],
     ) -> Array:
         """The target, or the nearest place to it that the robot can reach."""
         moved = self._target is None or norm(target - self._target) > _TARGET_MOVED
         if len(target) == 2 and (moved or now >= self._due):
-            self._plan(position, target, obstacles())
+            self._plan(position, target, obstacles(), others)
             self._target, self._due = target, now + _REPLAN_EVERY
         return target if self._dead_end is None else self._dead_end
 
-    def _plan(self, position: Array, target: Array, obstacles: Obstacles) -> None:
+    def _plan(
+        self, position: Array, target: Array, obstacles: Obstacles, others: Collection[Beacon]
+    ) -> None:
         last_route, last_dead_end = self.route, self._dead_end
         self.route, self._dead_end, self.outcome = None, None, Place.PARKED
         if self._is_clear(position, target, obstacles):
@@ -69,6 +77,9 @@ class PathPlanner:
             best = (distances + DRIVE_WEIGHT * np.hypot(*(grid.centers - position).T)).argmin()
             self._dead_end, shortfall = grid.centers[best], distances[best]
             shut_out = shortfall > _NEAR_ENOUGH + self._inflation or there.sum() > here.sum()
+            if others and not here[end]:
+                # However near it comes, it has not met robots that are beyond a wall.
+                shut_out |= there[grid.cell_at(np.array([o.position for o in others]))].any()
             self.outcome = Place.BLOCKED if shut_out else Place.DISPLACED
             if last_dead_end is not None and self._has_room(last_dead_end, obstacles):
                 as_near = norm(last_dead_end - target) < shortfall + _WORTH_MOVING + grid.cell
