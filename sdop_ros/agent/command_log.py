@@ -6,14 +6,14 @@ from operator import mul
 
 from sdop_ros.motion import Base, Command
 
-# A base's lag, and the time that its sensors then take to show the movement.
-_LATENCY = 0.35  # s
+# The time that a robot's sensors take to show a movement.
+_SENSOR_LATENCY = 0.1  # s
 
 Velocity = tuple[float, ...]
 
 
 class CommandLog:
-    """Counts only the speed that every command of the last 0.35 s has asked for.
+    """Counts only the speed that every command within the lag has asked for.
 
     It runs for each pose, so it keeps to plain floats.
     """
@@ -22,6 +22,7 @@ class CommandLog:
         self.travel: Velocity = (0.0,) * dimension
         """The sum of the velocities over time, in the body frame."""
         self.turn = 0.0
+        self._latency = base.max_lag + _SENSOR_LATENCY
         self._least_speed = max(base.min_speed, base.command_step)
         self._least_turn_rate = max(base.min_turn_rate, base.command_step)
         self._sent: deque[tuple[float, Velocity, float]] = deque([(-math.inf, self.travel, 0.0)])
@@ -38,7 +39,7 @@ class CommandLog:
         sent, elapsed = self._sent, time - self._counted_to
         if elapsed <= 0.0:
             return
-        while len(sent) > 1 and sent[1][0] <= self._counted_to - _LATENCY:
+        while len(sent) > 1 and sent[1][0] <= self._counted_to - self._latency:
             sent.popleft()
         self._counted_to = time
         _, velocity, turn_rate = sent[-1]

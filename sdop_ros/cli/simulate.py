@@ -1,5 +1,6 @@
 """Run a fleet without ROS for the scenario's whole duration."""
 
+import gc
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
 
@@ -8,6 +9,8 @@ from sdop_ros.analysis.progress import Progress
 from sdop_ros.cli import _common as common
 from sdop_ros.interrupt import Interrupt
 from sdop_ros.sim import run_fleet
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -20,6 +23,8 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     scenario = common.scenario_of(arguments)
     scenario.require_regions()
+    # A large fleet makes many short-lived objects and few cycles. This saves a tenth of its time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     snapshots = run_fleet(scenario)
     common.warn_about(scenario)
     observer = Observer(

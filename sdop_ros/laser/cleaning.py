@@ -37,7 +37,8 @@ class CleanScan:
         angles = np.concatenate([angles, empty])
         order = np.argsort(angles)
         self._angles = angles[order]
-        self._step = median(np.diff(self._angles)) if len(order) > 1 else _USUAL_STEP
+        self.step = median(np.diff(self._angles)) if len(order) > 1 else _USUAL_STEP
+        """The angle between beams."""
         ranges = np.concatenate([ranges, np.full(len(empty), np.nan)])[order]
         ranges, company = _averaged(ranges, self.scatter(ranges))
         self._ranges = np.where(company > 0, ranges, np.inf)
@@ -51,7 +52,7 @@ class CleanScan:
     def scatter(self, ranges: Array) -> Array:
         """How far apart noise or a slant may put two neighbouring returns from one surface."""
         return _ROUGHNESS + _SIGMAS * np.maximum(
-            self._range_model.noise(ranges), self._step * ranges
+            self._range_model.noise(ranges), self.step * ranges
         )
 
     def sees_past(self, points: Array) -> NDArray[np.bool_]:
@@ -61,7 +62,7 @@ class CleanScan:
         offsets = points - self.origin
         angles, ranges = _angles(offsets), np.hypot(*offsets.T)
         after = np.searchsorted(self._angles, angles) % len(self._angles)
-        covered = (self._angles[after] - self._angles[after - 1]) % math.tau < 2.5 * self._step
+        covered = (self._angles[after] - self._angles[after - 1]) % math.tau < 2.5 * self.step
         reached = np.minimum(self._ranges[after], self._ranges[after - 1])
         blind = np.isinf(reached) & (ranges < self.blind_range)
         past: NDArray[np.bool_] = covered & ~blind & (ranges < np.minimum(reached, self.sight))

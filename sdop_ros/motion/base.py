@@ -39,6 +39,8 @@ class Base:
     min_speed: float = 0.0
     """It ignores a lower speed, and likewise a turn rate below `min_turn_rate`."""
     min_turn_rate: float = 0.0
+    max_lag: float = 0.25
+    """Seconds that it may take to act on a command."""
 
     @property
     def has_body(self) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdop_ros.geometry import Array, norm, rotate, wrap_angle
-from sdop_ros.motion.avoidance.braking import LAG_ALLOWANCE, room_along, stopping_speed
+from sdop_ros.motion.avoidance.braking import room_along, stopping_speed
 from sdop_ros.motion.base import Command
 from sdop_ros.motion.driver import DriverSetup
 
@@ -52,13 +52,13 @@ class VelocityControl:
 
     def __init__(self, setup: DriverSetup) -> None:
         base, period = setup.base, setup.period
-        self.reaction = period + LAG_ALLOWANCE
+        self.reaction = period + base.max_lag
         """Seconds from a pose to the base acting on it, at worst."""
         self.command = self._zero = Command.zero(setup.dimension)
         self._base = base
         self._most_change = base.max_accel * period
         self._period = period
-        self._pending: deque[Array] = deque(maxlen=math.ceil(LAG_ALLOWANCE / period - 1e-9))
+        self._pending: deque[Array] = deque(maxlen=math.ceil(base.max_lag / period - 1e-9))
         self._must_face = base.type == "diff_drive" or not base.reverse
         # Crawling for one reaction time must not carry it from one side of its place to the other.
         precision = min(_PRECISION_SHARE * setup.tolerance, _COARSEST_PRECISION)
@@ -94,7 +94,7 @@ class VelocityControl:
     def _under_way(self, yaw: float) -> Array:
         """The travel that has been commanded, but that a lagging base has yet to make."""
         total = sum(self._pending, self._zero.linear)
-        return rotate(total, yaw) * (LAG_ALLOWANCE / max(len(self._pending), 1))
+        return rotate(total, yaw) * (self._base.max_lag / max(len(self._pending), 1))
 
     def _turn_and_drive(self, yaw: float, course: Course, speed: float) -> Command:
         base = self._base

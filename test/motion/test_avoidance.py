@@ -41,6 +41,17 @@ def test_fast_lagging_robots_cross(base, graph):
     assert_all_cross(ring(4, 4), base=base, graph=graph, imperfections=ROUGH, within=70, gap=0.02)
 
 
+def test_a_base_that_lags_long_keeps_its_distance_once_it_is_told():
+    def clearance(**told):
+        base = {"profile": "jackal", **told}
+        scenario = fleet([(-4, 0), (0, 0)], [(4, 0), (0, 0)], base=base, imperfections={"lag": 0.8})
+        drive = Drive(scenario).run(0.2)
+        drive.paused.add("r1")
+        return drive.run(8.0).clearance
+
+    assert clearance(max_lag=0.9) > 0.04 > clearance()
+
+
 @pytest.mark.parametrize(
     "base",
     [{"type": "holonomic", "radius": 0.2}, {"profile": "jackal", "max_accel": 0.4}],

@@ -7,6 +7,7 @@ robots:
       profile: turtlebot3_burger
       min_speed: 0.05
       min_turn_rate: 0.1
+      max_lag: 0.4
       mount: [0.02, 0.01, 1.5]
       scanner_upside_down: true
     safety:

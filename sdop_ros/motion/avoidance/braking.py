@@ -7,8 +7,6 @@ import numpy as np
 from sdop_ros.geometry import Array
 from sdop_ros.motion.base import Base
 
-LAG_ALLOWANCE = 0.25
-"""Seconds that a base may take to act on a command."""
 _BETWEEN_BEACONS = 0.1  # s
 
 
@@ -22,7 +20,7 @@ def stopping_speed(room: float, reaction: float, accel: float) -> float:
 def stopping_distance(base: Base, period: float) -> float:
     """Twice the way in which a base that is commanded every `period` stops from its top speed."""
     top = base.max_speed
-    return top * (2.0 * (period + LAG_ALLOWANCE) + top / base.max_accel)
+    return top * (2.0 * (period + base.max_lag) + top / base.max_accel)
 
 
 def room_along(direction: Array, bearings: Array, gaps: Array, swing: float) -> float:

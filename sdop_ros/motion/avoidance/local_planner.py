@@ -1,9 +1,9 @@
 """Everything that a robot with a body must not touch: other robots, and what its scans show."""
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Collection, Sequence
-from itertools import compress
+from itertools import compress, pairwise
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -18,9 +18,8 @@ from sdop_ros.motion.driver import Discs, DriverSetup
 from sdop_ros.motion.planning.occupancy_grid import Obstacles
 from sdop_ros.motion.velocity_control import Course
 
-_SCAN_AGE = 0.2  # s
-# Further off, a turret can slip between two beams.
-_SURE_SIGHT = 1.5  # m
+# Where the beams are further apart than this, a turret can slip between them.
+_NARROWEST_ROBOT = 0.026  # m
 _SCANS_TO_FORGET = 4
 _SWERVE_AHEAD = 0.4  # m, beyond the robot's radius
 _LEAVING = 0.03  # m/s
@@ -42,12 +41,16 @@ class LocalPlanner:
         self._scanned: set[int] = set()
         self._empty_scans: Counter[int] = Counter()
         self._sight = math.inf
+        self._scanned_at: deque[float] = deque(maxlen=3)
+        self._scan_period = 0.0
         self._side = 0.0
         self._no_discs = np.empty((0, setup.dimension)), np.empty(0)
 
     def see(
         self, now: float, scan: CleanScan, *, too_close: bool, distant: Discs | None = None
     ) -> None:
+        self._scanned_at.append(now)
+        self._scan_period = min((b - a for a, b in pairwise(self._scanned_at)), default=0.0)
         states = self.others.states(now)
         silent = np.array([self.others.is_silent(now, rank) for rank in states.ranks], dtype=bool)
         centers, radii = self.discs(states)
@@ -64,12 +67,12 @@ class LocalPlanner:
             too_close and known.distance(scan.origin[None], scan.sight)[0] > scan.blind_range
         )
 
-    @staticmethod
-    def discs(states: RobotStates) -> tuple[Array, Array]:
+    def discs(self, states: RobotStates) -> tuple[Array, Array]:
         """Discs that hold the other robots, from when the latest scan began until now."""
         speeds = np.linalg.norm(states.velocities, axis=1)
-        centers = states.positions + states.velocities * ((states.ages - _SCAN_AGE) / 2.0)[:, None]
-        return centers, states.radii + speeds * (states.ages + _SCAN_AGE) / 2.0
+        sweep = self._scan_period
+        centers = states.positions + states.velocities * ((states.ages - sweep) / 2.0)[:, None]
+        return centers, states.radii + speeds * (states.ages + sweep) / 2.0
 
     def obstacles(self, now: float, points: Array, moving: Collection[int]) -> Obstacles:
         """`points`, and every robot whose rank is not among the `moving`."""
@@ -117,7 +120,9 @@ class LocalPlanner:
         """Forget a silent robot once several scans in a row show nothing at all where it was."""
         on_it = np.hypot(*(scan.points - center).T) < radius + scan.scatter(scan.ranges)
         # A robot that no scan has ever shown may be too low for the scanner, and still there.
-        visible = rank in self._scanned and norm(center - scan.origin) < _SURE_SIGHT
+        visible = (
+            rank in self._scanned and norm(center - scan.origin) * scan.step < _NARROWEST_ROBOT
+        )
         empty = visible and not on_it.any() and scan.sees_past(center[None])[0]
         self._empty_scans[rank] = self._empty_scans[rank] + 1 if empty else 0
         if self._empty_scans[rank] >= _SCANS_TO_FORGET:

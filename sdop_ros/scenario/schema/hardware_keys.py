@@ -31,6 +31,9 @@ BASE = either(
             "reverse": flag("Whether it may drive backward."),
             "min_speed": non_negative("The base ignores any lower speed."),
             "min_turn_rate": non_negative("The base ignores any lower turn rate."),
+            "max_lag": positive(
+                "The longest that the base takes to act on a command: 0.25 s unless given."
+            ),
             "mount": array(
                 "The scanner's [x, y, yaw] on the base. By default it comes from tf, or else from "
                 "the profile.",
