@@ -17,7 +17,7 @@ def test_the_meeting_point_is_the_models_minimum_also_where_cuts_are_level(robot
     normals /= np.linalg.norm(normals, axis=2, keepdims=True)
     curvature = rng.uniform(0.3, 1, (robots, 1, 1)) * normals[:, :1, ::-1] * [1, -1]
     patches = Patch(rng.normal(size=(robots, 3, 2)), normals, curvature, np.full(robots, 1e-9))
-    point = meeting_point(patches, np.zeros(2), 0.02).point
+    point = meeting_point(patches, np.zeros((1, 2)), 0.02).point
 
     def cost(x):
         return mean_cost(patches, x[None])[0]

@@ -1,5 +1,6 @@
 """The small problem that every robot solves. The same records give the same answer."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,22 +31,20 @@ class Minimum(NamedTuple):
     """Whether there is a direction in which curvature does not hold the point."""
 
 
-def meeting_point(patches: Patch, preferred: Array, inset: float) -> Minimum:
-    """Among the minima of the modelled cost, one near `preferred` and up to `inset` inside."""
-    patches = patches._replace(points=patches.points - preferred)
-    found = _minimise(patches, inset)
+def meeting_point(patches: Patch, starts: Array, inset: float) -> Minimum:
+    """Among the minima of the modelled cost, one amid `starts` and up to `inset` inside."""
+    found = _minimise(patches, starts, inset)
     # Curvature is measured at a distance, and says nothing once that distance is closed. Left
     # in, it would outweigh the tie-break and hold the point at the region's edge.
     distance = patches.distance
     closing = (found.distances < _CLOSING * distance) & (distance > _CLOSED * inset)
     if closing.any():
         curvature = patches.curvature * ~closing[:, None, None]
-        inner = _minimise(
-            patches._replace(curvature=curvature, distance=distance * ~closing), inset
-        )
+        without = patches._replace(curvature=curvature, distance=distance * ~closing)
+        inner = _minimise(without, starts, inset)
         if (inner.distances < _CLOSED * distance)[closing].all():
             found = inner._replace(is_tied=found.is_tied)
-    return found._replace(point=preferred + found.point)
+    return found
 
 
 def mean_cost(patches: Patch, points: Array) -> Array:
@@ -58,25 +57,31 @@ def mean_cost(patches: Patch, points: Array) -> Array:
     return total / len(patches.points)
 
 
-def _minimise(patches: Patch, inset: float) -> Minimum:
+def _minimise(patches: Patch, starts: Array, inset: float) -> Minimum:
     """Minimise Σ (sᵢ² + |Bᵢ(x − pᵢ)|²) + ε (|x|² + w² (inset − depth)²).
 
     sᵢ is at least the height of x over each cut of robot i, so the sum models f. The rest only
-    chooses among its minima: a depth ≥ 0 moves the cuts that bound them.
+    chooses among its minima: a depth ≥ 0 moves the cuts that bound them. x is measured from the
+    centre of the starts.
     """
     dimension = patches.points.shape[2]
     rows = patches.curvature.reshape(-1, dimension)
-    targets = (patches.curvature @ patches.points[:, 0, :, None]).ravel()
     eigenvalues, axes = np.linalg.eigh(hessian := rows.T @ rows)
     basis = axes / np.sqrt(np.maximum(eigenvalues, 0.0) + _TIE_WEIGHT)
-    if np.abs(basis).max() > _FLAT_BASIS:
+    is_tied = bool(np.abs(basis).max() > _FLAT_BASIS)
+    # Without a tie the ε term is left out, and any point near by will do.
+    origin = _center_of(starts.tobytes(), dimension) if is_tied else starts[0]
+    patches = patches._replace(points=patches.points - origin)
+    targets = (patches.curvature @ patches.points[:, 0, :, None]).ravel()
+    if is_tied:
         # Σ |B(x − p)|² + ε |x|² is a constant plus |y|² at x = unconstrained + basis·y.
         unconstrained = basis @ ((rows @ basis).T @ targets)
-        return Minimum(*_break_tie(patches, inset, unconstrained, basis), is_tied=True)
-    hessian.flat[:: dimension + 1] += _TIE_WEIGHT
-    offsets = np.einsum("ijk,ijk->ij", patches.points, patches.normals)
-    facing = patches.distance > 0.0
-    return Minimum(*minimise(hessian, targets @ rows, patches.normals, offsets, facing), False)
+        point, distances = _break_tie(patches, inset, unconstrained, basis)
+    else:
+        offsets = np.einsum("ijk,ijk->ij", patches.points, patches.normals)
+        facing = patches.distance > 0.0
+        point, distances = minimise(hessian, targets @ rows, patches.normals, offsets, facing)
+    return Minimum(origin + point, distances, is_tied)
 
 
 def _break_tie(
@@ -118,6 +123,11 @@ def _cut_offsets(patches: Patch, inset: float) -> Array:
     normal_changes = ((patches.normals - facing) ** 2).sum(axis=2)
     offsets: Array = inset * np.sqrt(normal_changes) + distance * normal_changes / 2.0
     return offsets
+
+
+@lru_cache(maxsize=8)
+def _center_of(starts: bytes, dimension: int) -> Array:
+    return enclosing_center(np.frombuffer(starts).reshape(-1, dimension))
 
 
 def enclosing_center(points: Array) -> Array:

@@ -12,9 +12,13 @@ from sdop_ros.protocols.relay.record import Patch
 _STEPS_IN_MOVEMENT, _STEPS_IN_NOISE = 8.0, 4.0
 # The estimate stands still if it has not moved for this many periods.
 _STILL_AFTER = 5
-# Shares of the tolerance: how far a parked robot's estimate may be from the one in its record,
-# the most that a noisy sensor's revision may be off and still be minor, and the starts' grid.
-_ESTIMATE_SLACK, _MINOR, _START_GRID = 0.25, 0.5, 1.0 / 16.0
+# The rest are shares of the tolerance. How far a parked robot's estimate may be from its record's:
+_ESTIMATE_SLACK = 0.25
+# A change is minor if the estimate hardly moves, or if a noisy sensor's record was not far off.
+_MINOR_MOVEMENT, _MINOR_RESIDUAL = 0.05, 0.5
+# The first record is soon replaced, but a model of so few is tied, so it is rounded only a little.
+_FIRST_MOVEMENT = 1e-5
+_START_GRID = 1.0 / 16.0
 
 
 def on_start_grid(position: Array, tolerance: float) -> Array:
@@ -62,8 +66,11 @@ class OwnRecord:
         moved = 0.0 if estimate is self._estimate else norm(estimate - self._estimate)
         self._estimate, record, tolerance = estimate, self._record, self._setup.tolerance
         self._movements.append(max(moved, residual))
-        movement = 0.0 if is_tied and record is not None else max(self._movements)
-        finest = noise / _STEPS_IN_NOISE
+        movement = 0.0 if is_tied else max(self._movements)
+        if record is None:
+            movement = _FIRST_MOVEMENT * tolerance
+        is_noisy = self._setup.sensor.resolution > 0.0
+        finest = noise / _STEPS_IN_NOISE if is_noisy or not is_tied else 0.0
         if (
             record is not None
             and patch is self._patch
@@ -76,8 +83,11 @@ class OwnRecord:
             )
         ):
             return record, False
-        is_noise = self._setup.sensor.resolution > 0.0 and residual <= _MINOR * tolerance
+        if is_noisy:
+            is_minor = residual <= _MINOR_RESIDUAL * tolerance
+        else:
+            is_minor = not is_tied and movement <= _MINOR_MOVEMENT * tolerance
         row = self._codec.layout.row(parked, estimate, start, patch)
         self._record = self._codec.encode(row, max(finest, movement / _STEPS_IN_MOVEMENT))
         self._patch, self._written_estimate = patch, estimate
-        return self._record, record is None or not is_noise
+        return self._record, record is None or not is_minor

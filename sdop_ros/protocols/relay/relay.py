@@ -9,7 +9,7 @@ from sdop_ros.geometry import Array, norm
 from sdop_ros.protocols.protocol import Protocol, ProtocolSetup
 from sdop_ros.protocols.relay.gossip.exchange import Exchange
 from sdop_ros.protocols.relay.gossip.message import NOTHING, Message
-from sdop_ros.protocols.relay.model import enclosing_center, mean_cost, meeting_point
+from sdop_ros.protocols.relay.model import mean_cost, meeting_point
 from sdop_ros.protocols.relay.own_record import OwnRecord, on_start_grid
 from sdop_ros.protocols.relay.probe_schedule import ProbeSchedule
 from sdop_ros.protocols.relay.record import PARKED, Layout
@@ -21,8 +21,9 @@ _LATE = 2.0  # s
 # An earlier start that is farther off than this was in another frame, and is not taken back.
 _FARTHEST_START = 1e3  # m
 # News takes many periods to cross a large, sparse fleet. Solving, and so revising, in each of them
-# would make every robot's work and traffic grow with the fleet, and gain almost no time.
-_SOLVES_IN_CROSSING = 8
+# would make every robot's work and traffic grow with the fleet, and gain little time. So a robot
+# waits a period between solves for every few hops by which the crossing exceeds a short one.
+_SHORT_CROSSING, _HOPS_IN_WAIT = 10, 5
 
 
 class RelayProtocol(Protocol):
@@ -34,13 +35,13 @@ class RelayProtocol(Protocol):
         self._exchange = Exchange(setup)
         self._table = self._exchange.table
         self._inset = setup.tolerance + setup.room
-        self._start = self._position = self._start_center = setup.position
+        self._start = self._position = setup.position
         self._probing = ProbeSchedule(setup, self._inset)
         self._own_record = OwnRecord(setup)
         self._stepped_at: float | None = None
         self._message = self._exchange.codec.pack(Message(joining=True))
         self._times_sent = 0
-        self._starts, self._solved = b"", 0
+        self._solved = 0
         self._is_tied = False
         self._solve_at = 0
 
@@ -136,12 +137,10 @@ class RelayProtocol(Protocol):
         # A dropped robot's start still counts, so that its going moves nobody without need.
         live = table.live_rows()
         starts = (live if len(live) == table.known else table.known_rows())[:, self._layout.start]
-        if self._starts != (key := starts.tobytes()):
-            self._starts, self._start_center = key, enclosing_center(starts)
         self._solved, patches = table.model_changes, self._layout.patch(live)
-        self.estimate, _, self._is_tied = meeting_point(patches, self._start_center, self._inset)
+        self.estimate, _, self._is_tied = meeting_point(patches, starts, self._inset)
         hops = len(self.setup.fleet) // max(neighbours, 2)
-        self._solve_at = self._exchange.steps + hops // _SOLVES_IN_CROSSING
+        self._solve_at = self._exchange.steps + (hops - _SHORT_CROSSING) // _HOPS_IN_WAIT
 
     def _is_parked(self) -> bool:
         if not self.setup.sensor.seen:

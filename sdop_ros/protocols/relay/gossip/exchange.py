@@ -134,17 +134,24 @@ class Exchange:
 
     def _merge(self, message: Message) -> list[Entry]:
         """Return the newer entries whose records this robot does not have."""
-        entries, missed = self.table.entries, []
+        entries, heard_at, missed = self.table.entries, self._heard_of_at, []
+        overdue = self._now - _OVERDUE * self._timeout
         for entry in message.entries:
-            held = entries[entry.robot]
-            if entry is held or entry.counter < held.counter or not _is_newer(entry, held):
+            robot, counter, live, hears_all, _, checksum, record = entry
+            held = entries[robot]
+            if entry is held or counter < held.counter or not _is_newer(entry, held):
                 continue
-            if entry.record is not None:
-                self._take(entry, held)
-            elif entry.checksum == held.checksum and held.record is not None:
-                self._take(entry.with_record(held.record), held)
-            else:
+            is_same = checksum == held.checksum and held.record is not None
+            if record is None and not is_same:
                 missed.append(entry)
+                continue
+            entry = entry.with_record(held.record) if record is None else entry
+            # Most entries say only that a robot is still there.
+            is_same = is_same and live and held.live and hears_all == held.hears_all
+            if is_same and heard_at[robot] >= overdue:
+                entries[robot], heard_at[robot] = entry, self._now
+            else:
+                self._take(entry, held)
         for robot, times in message.requests:
             if times > self._requests.get(robot, 0):
                 self._requests[robot] = times

@@ -18,7 +18,7 @@ from sdop_ros.protocols.relay.record import PARKED, Layout
 # Whether it is parked, the bytes in each number, and the power of two that bounds the lengths.
 _HEADER = struct.Struct("<Bb")
 _PARKED_BIT = 0x80
-_FIXED_POINT_SIZES = (2, 3, 4)
+_FIXED_POINT_SIZES = (2, 3, 4, 5)
 _FLOAT_SIZE = 8
 _LEAST_EXPONENT, _MOST_EXPONENT = -40, 40
 # A distance of zero means inside the region, so a short one must survive the rounding.
@@ -65,8 +65,8 @@ class RecordCodec:
         for size in _FIXED_POINT_SIZES if exponent <= _MOST_EXPONENT else ():
             own_step = _step(size, exponent)
             if own_step <= step and not (row[self.layout.start] % own_step).any():
-                whole = np.rint(numbers * self._scales(size, exponent)).astype("<i4")
-                body = whole.view(np.uint8).reshape(-1, 4)[:, :size].tobytes()
+                whole = np.rint(numbers * self._scales(size, exponent)).astype("<i8")
+                body = whole.view(np.uint8).reshape(-1, 8)[:, :size].tobytes()
                 return self._record(_HEADER.pack(flags | size, exponent) + body)
         return self._record(_HEADER.pack(flags | _FLOAT_SIZE, 0) + numbers.astype("<f8").tobytes())
 
@@ -94,10 +94,10 @@ class RecordCodec:
         if size == _FLOAT_SIZE:
             row[PARKED + 1 :], step = np.frombuffer(packed, "<f8", offset=_HEADER.size), 0.0
         else:
-            padded = np.zeros((self._numbers, 4), np.uint8)
+            padded = np.zeros((self._numbers, 8), np.uint8)
             body = np.frombuffer(packed, np.uint8, offset=_HEADER.size)
-            padded[:, 4 - size :] = body.reshape(-1, size)
-            whole = padded.view("<i4")[:, 0] >> 8 * (4 - size)
+            padded[:, 8 - size :] = body.reshape(-1, size)
+            whole = padded.view("<i8")[:, 0] >> 8 * (8 - size)
             row[PARKED + 1 :], step = whole / self._scales(size, exponent), _step(size, exponent)
         # Adding zero turns −0.0 into 0.0, so that equal numbers have equal checksums.
         numbers = (row + 0.0).astype("<f8", copy=False).tobytes()
