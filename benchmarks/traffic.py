@@ -10,11 +10,12 @@ import subprocess
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import rclpy
@@ -44,7 +45,8 @@ _CASES = [
     ),
     *(f"{protocol},ring,30" for protocol in ("relay", "projection")),
 ]
-_BEFORE_START, _DRIVING, _SETTLING, _PARKED = 2.0, 5.0, 3.0, 6.0  # s
+_PATHS = ("between robots", "to the station", "from the station", "discovery")
+_BEFORE_START, _FIRST, _LONGEST_DRIVE, _SETTLING, _PARKED = 2, 5, 20, 3, 6  # s
 _PATIENCE = 600.0  # s of wall time
 _ANSWER_PATIENCE = 2.0  # s of wall time
 
@@ -55,9 +57,14 @@ class Traffic(NamedTuple):
     packets: float
     bytes: float
     by_path: dict[str, float]
-    """Bytes between robots, to the station, from it, and for discovery."""
     moving: float
     """The share of commands that were not zero."""
+
+    @classmethod
+    def mean(cls, seconds: Sequence["Traffic"]) -> "Traffic":
+        paths = {path: fmean(each.by_path[path] for each in seconds) for path in _PATHS}
+        packets, moving = fmean(s.packets for s in seconds), fmean(s.moving for s in seconds)
+        return cls(packets, sum(paths.values()), paths, moving)
 
 
 class SteppedWorld:
@@ -168,7 +175,7 @@ class SteppedWorld:
 
 
 def measure(data: dict[str, Any], checkout: Path, *, until_parked: bool) -> dict[str, Traffic]:
-    """While the fleet drives, and once it has met."""
+    """At first, for as long as half of the fleet drives, and once it has met."""
     with ExitStack() as stack:
         path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "fleet.yaml")
         path.write_text(yaml.safe_dump(data))
@@ -189,7 +196,12 @@ def measure(data: dict[str, Any], checkout: Path, *, until_parked: bool) -> dict
         stack.callback(world.close)
         world.start_fleet(pids)
         ends_at = world.time + plan.scenario.duration
-        traffic = {"driving": world.measure(pids, _DRIVING)}
+        seconds = [world.measure(pids, 1.0) for _ in range(_FIRST)]
+        traffic = {f"first {_FIRST} s": Traffic.mean(seconds)}
+        while len(seconds) < _LONGEST_DRIVE and (latest := world.measure(pids, 1.0)).moving >= 0.5:
+            seconds.append(latest)
+        if len(seconds) > _FIRST:
+            traffic[f"first {len(seconds)} s"] = Traffic.mean(seconds)
         if until_parked:
             while not world.met:
                 world.step()
@@ -200,7 +212,7 @@ def measure(data: dict[str, Any], checkout: Path, *, until_parked: bool) -> dict
         return traffic
 
 
-def _rows(arguments: argparse.Namespace, paths: list[str]) -> Iterator[list[object]]:
+def _rows(arguments: argparse.Namespace) -> Iterator[list[object]]:
     for case in arguments.cases:
         protocol, graph, robots = case.split(",")
         count = int(robots)
@@ -212,7 +224,7 @@ def _rows(arguments: argparse.Namespace, paths: list[str]) -> Iterator[list[obje
                 *(protocol, graph, count, f"{state} ({traffic.moving:.0%} moving)"),
                 *(f"{traffic.bytes * 8e-6:.2f}", f"{traffic.packets:.0f}"),
                 f"{traffic.bytes / count / 1e3:.1f}",
-                *(f"{traffic.by_path[path] / count / 1e3:.1f}" for path in paths),
+                *(f"{traffic.by_path[path] / count / 1e3:.1f}" for path in _PATHS),
             ]
 
 
@@ -234,9 +246,8 @@ def main() -> None:
         os.environ.pop(name, None)
     os.environ |= {**OVER_UDP, "ROS_DOMAIN_ID": "0"}
     rclpy.init(args=[])
-    paths = ["between robots", "to the station", "from the station", "discovery"]
-    header = ["Protocol", "Graph", "Robots", "State", "Mbit/s", "Packets/s", "kB/s a robot", *paths]
-    print_table("UDP traffic", header, _rows(arguments, paths))
+    header = ["Protocol", "Graph", "Robots", "State", "Mbit/s", "Packets/s", "kB/s a robot"]
+    print_table("UDP traffic", [*header, *_PATHS], _rows(arguments))
 
 
 if __name__ == "__main__":
