@@ -1,10 +1,18 @@
 """What an agent sends to whom, and what other programs still find on the plain topics."""
 
 import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack, closing
 
 import numpy as np
 import pytest
 
+from sdop_ros.bringup import isolation
 from sdop_ros.nodes.robot.peers import packets
 from sdop_ros.nodes.robot.peers.packets import Kind
 from support.fleets import ball, robots
@@ -81,3 +89,37 @@ def test_agents_leave_the_plain_topics_to_a_program_that_plays_a_robot(lab):
             lambda _, m=message: to_r1.publish(m),
         )
         rig.run_until(lambda before=before: int(lab.value("dropped messages")) > before + 25)
+
+
+@pytest.mark.long
+def test_a_played_robot_is_heard_through_a_discovery_server_too(tmp_path, monkeypatch):
+    from geometry_msgs.msg import PoseStamped
+
+    from support.lab import Lab
+    from support.plant import Plant, Rig
+
+    program = shutil.which("fast-discovery-server", path=f"{sys.prefix}/bin:{os.environ['PATH']}")
+    if program is None:
+        pytest.skip("needs Fast DDS's discovery server")
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = str(probe.getsockname()[1])
+    for name in isolation.ROUTES_OUT:
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("ROS_DISCOVERY_SERVER", f"127.0.0.1:{port}")
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    with ExitStack() as stack:
+        command = [program, "-i", "0", "-l", "127.0.0.1", "-p", port]
+        server = stack.enter_context(subprocess.Popen(command, start_new_session=True))
+        stack.callback(os.killpg, server.pid, signal.SIGTERM)
+        lab = stack.enter_context(
+            closing(Lab(tmp_path, stack.enter_context(isolation.private_domain())))
+        )
+        rig = Rig(lab, {"graph": links(["r2", "r1"], ["r3", "r1"]), "robots": THREE}, drives=False)
+        rig.neighbour("r2", THREE[1]["start"])
+        r3_plain = lab.node.create_publisher(PoseStamped, "/r3/sdop/pose", 1)
+        rig.run_until(r3_plain.get_subscription_count)
+        rig.senses["r3"] = Plant(lab.node, "r3", THREE[2]["start"]).publish_pose
+        lab.start("sdop_agent", robot="r3", use_sim_time=True)
+        rig.run_until(lambda: not r3_plain.get_subscription_count())
+        rig.run_until(lambda: lab.value("neighbours heard") == "r2 r3")

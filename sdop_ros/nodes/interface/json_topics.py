@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from rclpy.qos import QoSProfile
 from std_msgs.msg import String, UInt8MultiArray
 
 from sdop_ros.nodes.interface import qos, topics
@@ -66,7 +65,14 @@ def subscribe_to_graph(
     # A lost message is repeated as soon as DDS would resend it, except in lockstep.
     shared.add(node, compressed, qos.LATCHED if lockstep else qos.best_effort(1), read, listener)
     shared.add_for_other_programs(
-        node, String, topics.GRAPH, qos.LATCHED, read, listener, own_topic=compressed
+        node,
+        String,
+        topics.GRAPH,
+        qos.LATCHED,
+        read,
+        listener,
+        own_topic=compressed,
+        is_absent=lambda: not _publishers(node, [compressed]),
     )
 
 
@@ -87,19 +93,31 @@ def subscribe_to_reports(
         if report is not None and report.robot in names:
             listener(report)
 
-    def subscribe(topic: str, profile: QoSProfile) -> None:
-        shared.add(node, topic, profile, read, pass_on)
-
+    own_topics = [topics.of_robot(name, topics.COMPRESSED_REPORT) for name in names]
+    sources = [topics.CHECK_INS] if only_check_ins else own_topics
     from_all = qos.best_effort(_REPORTS_KEPT * len(names))
-    if only_check_ins:
-        subscribe(topics.CHECK_INS, from_all)
-    else:
-        for name in names:
-            topic = topics.of_robot(name, topics.COMPRESSED_REPORT)
-            subscribe(topic, qos.best_effort(_REPORTS_KEPT))
+    for topic in sources:
+        shared.add(
+            node,
+            topic,
+            from_all if only_check_ins else qos.best_effort(_REPORTS_KEPT),
+            read,
+            pass_on,
+        )
     shared.add_for_other_programs(
-        node, String, topics.REPORTS, from_all, read, pass_on, own_topic=topics.CHECK_INS
+        node,
+        String,
+        topics.REPORTS,
+        from_all,
+        read,
+        pass_on,
+        own_topic=topics.CHECK_INS,
+        is_absent=lambda: _publishers(node, sources) < len(names),
     )
+
+
+def _publishers(node: FleetNode, names: list[str]) -> int:
+    return sum(node.count_publishers(node.resolve_topic_name(name)) for name in names)
 
 
 def _text_of(message: String | bytes) -> str:

@@ -1,5 +1,6 @@
 """Subscribing once per process, and to a publisher whose kind, name or type is not known."""
 
+import os
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -20,6 +21,10 @@ Decoded = TypeVar("Decoded")
 _LOOK_EVERY = 0.5  # s of wall time
 # Counting a topic's publishers takes longer in a larger fleet, which also has more topics.
 _TOPICS_PER_LOOK = 32
+
+
+def uses_discovery_server() -> bool:
+    return bool(os.environ.get("ROS_DISCOVERY_SERVER"))
 
 
 class OnDemand:
@@ -79,20 +84,28 @@ class SharedSubscriptions:
         listener: Callable[[Decoded], None],
         *,
         own_topic: str,
+        is_absent: Callable[[], bool],
     ) -> None:
         """Subscribe only while a program other than the fleet's own nodes publishes `topic`.
 
         Each of the fleet's nodes that advertises `topic` has advertised `own_topic` first, so any
-        other publisher is one too many.
+        other publisher is one too many. A discovery server hides the publishers from a node that
+        has not subscribed, so with one it listens while the fleet's own node `is_absent`.
         """
         if not (share := self._add_listener(topic, decode, listener)):
             return
-        subscription = OnDemand(node, message_type, topic, share, profile)
         plain, own = map(node.resolve_topic_name, (topic, own_topic))
+        is_hidden = uses_discovery_server()
+
+        def receive(message: Any) -> None:
+            if not is_hidden or is_absent():
+                share(message)
 
         def look() -> None:
-            subscription.set_needed(node.count_publishers(plain) > node.count_publishers(own))
+            count = node.count_publishers
+            subscription.set_needed(is_absent() if is_hidden else count(plain) > count(own))
 
+        subscription = OnDemand(node, message_type, topic, receive, profile)
         if not self._looks:
             node.every(_LOOK_EVERY, self._look, wall=True)
         self._looks.append(look)

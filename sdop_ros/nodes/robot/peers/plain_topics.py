@@ -6,10 +6,11 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import PointCloud2
+from std_msgs.msg import UInt8MultiArray
 
 from sdop_ros.geometry import Array
 from sdop_ros.nodes.interface import conversions, qos, topics
-from sdop_ros.nodes.interface.subscriptions import SharedSubscriptions
+from sdop_ros.nodes.interface.subscriptions import SharedSubscriptions, uses_discovery_server
 from sdop_ros.nodes.process import FleetNode
 from sdop_ros.nodes.robot.peers.mailbox import Received, Tables
 from sdop_ros.scenario import AgentConfig
@@ -50,6 +51,10 @@ class PlainTopic:
             on_arrival()
 
         for sender in tables.stamps:
+            inbox = topics.of_robot(sender, topics.INBOX)
+            if uses_discovery_server():
+                # The server tells a node of a topic's subscribers only if it advertises the topic.
+                self._node.create_publisher(UInt8MultiArray, inbox, qos.best_effort())
             shared.add_for_other_programs(
                 self._node,
                 self._type,
@@ -58,7 +63,11 @@ class PlainTopic:
                 self._decode,
                 partial(receive, sender),
                 own_topic=topics.of_robot(sender, topics.COMPRESSED_REPORT),
+                is_absent=partial(self._has_no_subscriber, inbox),
             )
+
+    def _has_no_subscriber(self, topic: str) -> bool:
+        return not self._node.count_subscribers(self._node.resolve_topic_name(topic))
 
     def _decode(self, message: Any) -> Received:
         table: Array | None
