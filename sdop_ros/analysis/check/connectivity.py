@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from sdop_ros.analysis.check.condition import Condition, listed
+from sdop_ros.errors import InputError
 from sdop_ros.network import Graph, Links, PeriodicGraph, ProximityGraph, arcs_of
 from sdop_ros.network.links import strong_components
 from sdop_ros.scenario import Scenario
+from sdop_ros.scenario.limits import too_many_links
 
 _UJSC = "the links connect all robots (UJSC)"
 _SAMPLED_PHASES = 24
@@ -30,6 +32,8 @@ def typical_phases(scenario: Scenario, at_least: int = 0) -> Sequence[Links]:
     graph = scenario.graph
     if isinstance(graph, PeriodicGraph):
         return graph.phases if switches(graph) else graph.phases[:1]
+    if (problem := too_many_links(scenario)) is not None:
+        raise InputError(f"{scenario.name}: {problem}")
     starts = {robot.name: robot.config.start.position for robot in scenario.robots}
     count = 1 if isinstance(graph, ProximityGraph) else max(_SAMPLED_PHASES, at_least)
     return [graph.links(phase, starts) for phase in range(count)]

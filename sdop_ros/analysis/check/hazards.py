@@ -7,19 +7,24 @@ from scipy.spatial import KDTree
 
 from sdop_ros.analysis.check.building import map_hazards
 from sdop_ros.analysis.check.condition import listed
+from sdop_ros.analysis.check.radio_range import short_range
 from sdop_ros.analysis.optimum import OptimalSet
 from sdop_ros.analysis.summary import format_point
 from sdop_ros.geometry import ConvexSet, Polytope, norm
 from sdop_ros.scenario import Robot, Scenario
+from sdop_ros.scenario.limits import too_large_to_run
 
 _ROUNDING = 1e-9
 
 
 def hazards(scenario: Scenario, optimal: OptimalSet | None) -> Iterator[str]:
+    if (problem := too_large_to_run(scenario)) is not None:
+        yield problem
     bodies = [robot for robot in scenario.robots if robot.config.base.has_body]
     if bodies:
         yield from _overlapping_starts(bodies)
         yield from _starts_in_solids(bodies, scenario.solids)
+        yield from short_range(scenario)
     if scenario.map is not None:
         yield from map_hazards(scenario, scenario.map, optimal.point if optimal else None)
     if bodies and optimal:

@@ -13,6 +13,7 @@ from sdop_ros.analysis.check.departures import departures
 from sdop_ros.analysis.check.forecast import Forecast, forecast
 from sdop_ros.analysis.check.hazards import hazards
 from sdop_ros.analysis.check.promise import Promise, promise
+from sdop_ros.analysis.check.traffic import Traffic, traffic
 from sdop_ros.analysis.optimum import OptimalSet
 from sdop_ros.geometry import ConvexSet, grow
 from sdop_ros.scenario import Robot, Scenario
@@ -44,6 +45,8 @@ class Verdict:
     """The warnings about bodies and scanners, which hold whatever the protocol promises."""
     meeting_place: list[float] | None = None
     """Where robots that know the map will meet, if the optimum has no room for them."""
+    traffic: Traffic | None = None
+    """What the fleet would send if each robot had its own computer."""
 
     def to_json(self) -> str:
         return json.dumps({"format": FORMAT, **asdict(self)}, allow_nan=False)
@@ -72,6 +75,7 @@ def check_scenario(scenario: Scenario) -> Verdict:
         notes=list(departures(scenario)),
         hazards=found,
         meeting_place=None if place is None else place.tolist(),
+        traffic=traffic(scenario),
     )
 
 

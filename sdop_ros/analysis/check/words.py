@@ -3,6 +3,7 @@
 import textwrap
 
 from sdop_ros.analysis.check import connectivity
+from sdop_ros.analysis.check.traffic import in_megabits
 from sdop_ros.analysis.check.verdict import Verdict
 from sdop_ros.analysis.summary import format_point
 from sdop_ros.scenario import Scenario
@@ -42,6 +43,7 @@ def describe(verdict: Verdict, scenario: Scenario) -> str:
         ("optimum", _optimum(verdict)),
         *_meeting_place(verdict),
         ("links", _links(verdict, scenario)),
+        *_traffic(verdict, scenario),
         ("theory", _THEOREMS[verdict.theorem] if papers else _OTHER_PROTOCOLS[protocol.type]),
         *((f"  {_MARKS[holds]}", name) for name, holds in verdict.conditions.items()),
         *([("bound", _bound(verdict))] if papers else []),
@@ -50,6 +52,8 @@ def describe(verdict: Verdict, scenario: Scenario) -> str:
     lines = [f"{scenario.name}: valid. {_headline(verdict, scenario)}"]
     # Each on one line, exactly as a run prints it.
     lines += (f"warning: {warning}" for warning in verdict.warnings)
+    if verdict.traffic is not None and verdict.traffic.warning:
+        lines.append(f"warning: {verdict.traffic.warning}")
     lines += (_wrapped(f"  {label}".ljust(_LABEL_WIDTH), text) for label, text in rows)
     lines += (_wrapped("note: ", note) for note in verdict.notes)
     return "\n".join(lines)
@@ -73,6 +77,15 @@ def _meeting_place(verdict: Verdict) -> list[tuple[str, str]]:
         return []
     place = format_point(verdict.meeting_place)
     return [("meets at", f"{place}, the best place that the fleet can reach and has room in")]
+
+
+def _traffic(verdict: Verdict, scenario: Scenario) -> list[tuple[str, str]]:
+    if verdict.traffic is None:
+        return []
+    driving, parked = in_megabits(verdict.traffic.driving), in_megabits(verdict.traffic.parked)
+    text = f"real robots would send about {driving} in all while driving, and {parked} when parked"
+    guess = ", if the plugin sends only its estimate" * (scenario.protocol.type == "plugin")
+    return [("traffic", text + guess)]
 
 
 def _wrapped(label: str, text: str) -> str:
