@@ -83,7 +83,7 @@ def _messages(scenario: Scenario, *, all_linked: bool, parked: bool) -> _Stream:
     if settings.type != "relay":
         return _Stream(settings.rate, 8.0 * scenario.dimension)
     timing, speaks_for = Timing.of(settings), 1 if all_linked else len(scenario.robots)
-    heartbeats = timing.heartbeat_copies / timing.heartbeat * (1.0 if all_linked else 2.0)
+    heartbeats = timing.heartbeat_copies / timing.between_heartbeats(forwarding=not all_linked)
     heartbeats += timing.switch_copies / timing.dwell if timing.dwell else 0.0
     if parked:
         return _Stream(min(heartbeats, settings.rate), speaks_for * _RELAY_ENTRY)

@@ -55,6 +55,13 @@ class Patch(NamedTuple):
             norm(x - nearest - modelled) + norm(curvature_term) + float(heights.max() - heights[0])
         )
 
+    def gradient_error(self, x: Array, nearest: Array) -> float:
+        """Like `residual`, but crediting the curvature with the change that it foretells."""
+        heights = self.heights(x)
+        modelled = max(heights.max(), 0.0) * self.normals[heights.argmax()]
+        curvature_term = self.curvature.T @ (self.curvature @ (x - self.points[0]))
+        return norm(x - nearest - modelled - curvature_term)
+
 
 class Layout:
     """Where each part of a record lies in its row."""

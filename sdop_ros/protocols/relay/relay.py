@@ -73,10 +73,13 @@ class RelayProtocol(Protocol):
         exchange.receive(elapsed, neighbours, arrived)
         if (own := exchange.own).record is not None and own.counter != written.counter:
             self._resume(own.record.row)
+        # About how many periods news takes to cross the fleet.
+        hops = len(self.setup.fleet) // max(len(neighbours), 2)
         # Alone, it would leave a fleet that may be parked and make for its own region.
         if own.counter and exchange.steps >= self._solve_at and not exchange.joining:
-            self._solve(len(neighbours))
-        self._write(self._probing.update(now, t, self.estimate, self._own_record.rounding))
+            self._solve(hops)
+        residual = self._probing.update(now, t, self.estimate, self._own_record.rounding)
+        self._write(residual, hops)
         self.projection = self._probing.projection
         self._message, self._times_sent = exchange.send(t), 0
 
@@ -116,21 +119,23 @@ class RelayProtocol(Protocol):
         self._solved = -1
         self._write(None)
 
-    def _write(self, residual: float | None) -> None:
+    def _write(self, residual: float | None, hops: int = 0) -> None:
         """`residual` is how far off the last patch was, or None if the sensor was not asked."""
         settled = residual is not None and residual <= self.setup.tolerance
         record, urgent = self._own_record.update(
             estimate=self.estimate,
             start=self._start,
             patch=self._probing.patch,
+            projection=self._probing.projection,
             parked=settled and self._is_parked(),
             residual=residual or 0.0,
             noise=self._probing.noise,
             is_tied=self._is_tied,
+            patience=hops,
         )
         self._exchange.write(record, urgent=urgent)
 
-    def _solve(self, neighbours: int) -> None:
+    def _solve(self, hops: int) -> None:
         table = self._table
         if self._solved == table.model_changes:
             return
@@ -139,7 +144,6 @@ class RelayProtocol(Protocol):
         starts = (live if len(live) == table.known else table.known_rows())[:, self._layout.start]
         self._solved, patches = table.model_changes, self._layout.patch(live)
         self.estimate, _, self._is_tied = meeting_point(patches, starts, self._inset)
-        hops = len(self.setup.fleet) // max(neighbours, 2)
         self._solve_at = self._exchange.steps + (hops - _SHORT_CROSSING) // _HOPS_IN_WAIT
 
     def _is_parked(self) -> bool:

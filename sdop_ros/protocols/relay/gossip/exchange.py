@@ -41,7 +41,7 @@ class Exchange:
         """The robot's own counter."""
         self.joining = False
         """Set for a robot that starts late. It stays true until the robot has the fleet's table."""
-        self._outbox = Outbox(self._timing.recent)
+        self._outbox = Outbox()
         self._now, self._phase = 0.0, 0
         self._heartbeat_at = self._silence_check_at = 0.0
         self._heard_of_at = [0.0] * robots
@@ -100,7 +100,8 @@ class Exchange:
         """The message for the next period."""
         self._schedule_heartbeat(t)
         has_heartbeat = self._outbox.has_heartbeat
-        due = self._outbox.take(self._now, self._spoken_for() if has_heartbeat else ())
+        since = self._now - self._timing.recent(forwarding=self._forwards)
+        due = self._outbox.take(self._spoken_for() if has_heartbeat else (), since)
         is_new = self.joining or self.steps == 1
         if not due and not is_new:
             return NOTHING
@@ -257,8 +258,7 @@ class Exchange:
             self._outbox.add_heartbeat(timing.heartbeat_copies)
         else:
             return
-        # A count that is passed on can be lost at every link, so it is sent twice as often.
-        self._heartbeat_at = self._now + timing.heartbeat / (2.0 if self._forwards else 1.0)
+        self._heartbeat_at = self._now + timing.between_heartbeats(forwarding=self._forwards)
 
 
 def _is_newer(entry: Entry, held: Entry) -> bool:

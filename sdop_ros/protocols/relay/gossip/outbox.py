@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 
 class Outbox:
-    def __init__(self, recent: float) -> None:
-        self._recent = recent
+    def __init__(self) -> None:
         self._records: dict[int, int] = {}
         self._counts: dict[int, int] = {}
         self._changed_at: dict[int, float] = {}
@@ -29,12 +28,15 @@ class Outbox:
     def has_heartbeat(self) -> bool:
         return self._heartbeats > 0
 
-    def take(self, now: float, in_heartbeat: Iterable[int]) -> dict[int, bool]:
-        """Whose entries go into this period's message, and whether with their records."""
+    def take(self, in_heartbeat: Iterable[int], since: float) -> dict[int, bool]:
+        """Whose entries go into this period's message, and whether with their records.
+
+        A heartbeat carries the records that have changed `since` that time.
+        """
         due: dict[int, bool] = {}
         if self._heartbeats:
             self._heartbeats -= 1
-            since, changed_at = now - self._recent, self._changed_at
+            changed_at = self._changed_at
             due = {robot: changed_at.get(robot, since) > since for robot in in_heartbeat}
         if self._counts:
             due = dict.fromkeys(self._counts, False) | due

@@ -31,8 +31,8 @@ class Timing:
     is_lossy: bool
     heartbeat: float
     """The longest time between two heartbeats."""
-    recent: float
-    """For how long after its last change a record goes out with every heartbeat."""
+    period: float
+    cycle: float
     dwell: float | None
     transit: float
     """From the step that writes a message to the step that reads it."""
@@ -52,10 +52,20 @@ class Timing:
             switch_copies=max(urgent, _LEAST_COPIES_AT_SWITCH),
             is_lossy=links.loss > 0.0,
             heartbeat=heartbeat,
-            recent=links.cycle + max(heartbeat, period) + period,
+            period=period,
+            cycle=links.cycle,
             dwell=links.dwell,
             transit=period * (1 + math.ceil(links.delay / period - _ROUNDING)),
         )
+
+    def between_heartbeats(self, *, forwarding: bool) -> float:
+        """A count that is passed on can be lost at every link, so it is sent twice as often."""
+        return max(self.heartbeat / (2.0 if forwarding else 1.0), self.period)
+
+    def recent(self, *, forwarding: bool) -> float:
+        """How long a new record goes out with heartbeats: until each link has carried one."""
+        copies = self.period * self.heartbeat_copies
+        return self.cycle + self.between_heartbeats(forwarding=forwarding) + copies
 
     def phase_on_arrival(self, t: float) -> int:
         """The graph's phase when a message that is written at `t` arrives."""
