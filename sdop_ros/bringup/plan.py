@@ -14,6 +14,7 @@ from sdop_ros.bringup.simulated_scenario import Interfaces, agent_scenario, file
 from sdop_ros.errors import InputError
 from sdop_ros.nodes.interface import topics
 from sdop_ros.scenario import Scenario, load_scenario
+from sdop_ros.scenario.limits import require_runnable
 from sdop_ros.sim.ticks import RECORD_RATE
 
 Parameters: TypeAlias = Mapping[str, str | bool | float]
@@ -80,6 +81,7 @@ class FleetPlan:
 
     def __init__(self, name_or_path: str | Path, changes: Mapping[str, Any] | None = None) -> None:
         self.scenario: Scenario = load_scenario(name_or_path, changes)
+        require_runnable(self.scenario)
         self.path = file_of(name_or_path, self.scenario, is_changed=bool(changes))
         topics.require_ros_dimension(self.scenario)
 
