@@ -49,6 +49,9 @@ class OwnClock:
 
     def ros_time(self) -> float:
         """Zero while simulated time has not begun."""
+        if not self._clock.ros_time_is_active:
+            # The same clock, without the cost of rclpy's Time.
+            return time.time()
         return self._clock.now().nanoseconds / 1e9
 
     def now(self) -> float:

@@ -10,9 +10,8 @@ from nav_msgs.msg import Odometry
 from sdop_ros.alignment import PoseAccuracy
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Pose
-from sdop_ros.nodes.interface import qos
 from sdop_ros.nodes.interface.conversions import from_pose, tilt
-from sdop_ros.nodes.interface.subscriptions import subscribe_to_one_of
+from sdop_ros.nodes.interface.subscriptions import subscribe_to_odometry
 from sdop_ros.nodes.process import FleetNode
 from sdop_ros.scenario import AgentConfig
 
@@ -56,7 +55,7 @@ class PoseSource(ABC):
 
     def _listen_to_odometry(self, topic: str, callback: Callable[[Odometry], None]) -> None:
         names = self._config.ros.names_of(topic)
-        subscribe_to_one_of(self._node, Odometry, names, callback, qos.best_effort())
+        subscribe_to_odometry(self._node, names, callback)
 
     def _read(self, message: Any) -> Pose | None:
         frame = message.header.frame_id
