@@ -78,6 +78,14 @@ def test_a_record_whose_every_copy_was_lost_is_asked_for(graph):
     assert network.rounds_to_meet() < 2 * RATE
 
 
+def test_a_request_for_an_unknown_robot_waits_for_the_link_that_can_carry_it():
+    network = Network(5, TURNS)
+    network.blocked = {("r1", "r2")}
+    network.run(8)
+    network.blocked = set()
+    assert network.rounds_to_meet(EXACT) < 40 * RATE
+
+
 def test_robots_that_cannot_hear_each_other_on_a_complete_graph_are_linked_by_the_rest():
     network = at_rest(4, COMPLETE)
     network.blocked = {("r1", "r2")}
@@ -128,6 +136,36 @@ def test_a_robot_that_restarted_out_of_hearing_is_counted_again():
     network.run(12)
     network.blocked = set()
     assert network.rounds_until(lambda: network.counted() == {3}) <= 2 * RATE
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(60))
+def test_after_any_mix_of_mishaps_the_fleet_meets_and_falls_quiet(seed):
+    rng = np.random.default_rng(seed)
+    graph = [COMPLETE, RING, ONE_WAY, TURNS, RANDOM][seed % 5]
+    quality = {"loss": rng.choice([0, 0.3]).item(), "delay": rng.choice([0, 0.22]).item()}
+    network = Network(5, graph | quality, seed=seed)
+    names = network.scenario.names
+    for _ in range(6):
+        name, mishap = names[rng.integers(5)], rng.integers(4)
+        if mishap == 0:
+            network.start(name)
+        elif mishap == 1:
+            network.robots.pop(name, None)
+        elif mishap == 2:
+            network.move(name, rng.uniform(-5, 5, 2))
+        network.blocked = {(a, b) for a in names for b in names if rng.random() < 0.3}
+        network.run(rng.choice([0.1, 1, 4, 13]))
+    network.blocked = set()
+    for name in (name for name in names if name not in network.robots):
+        network.start(name)
+    network.rounds_to_meet(EXACT)
+    network.run(25)
+    assert network.counted() == {5}
+    assert network.rounds_to_meet(EXACT) == 0
+    network.sent.clear()
+    network.run(5)
+    assert np.median([size for _, size in network.sent]) < 100
 
 
 @pytest.mark.long

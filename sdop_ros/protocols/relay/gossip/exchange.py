@@ -105,21 +105,19 @@ class Exchange:
         is_new = self.joining or self.steps == 1
         if not due and not is_new:
             return NOTHING
-        # Robots that restart together must not take each other's tables for the fleet's.
-        lists_all = (
-            has_heartbeat
-            and len(due) >= self.table.known
-            and (not self.joining or self._now > _OVERDUE * self._timeout)
-            and (self._forwards or len(due) > 1)
-        )
         held, asked = self.table.entries, self._requests
         entries = [
             held[robot] if in_full else held[robot].with_record(None)
             for robot, in_full in due.items()
             if held[robot].counter
         ]
-        requests = (
-            [Request(robot, asked[robot]) for robot in due if robot in asked] if asked else []
+        requests = [Request(robot, asked[robot]) for robot in due if robot in asked]
+        # Robots that restart together must not take each other's tables for the fleet's.
+        lists_all = (
+            has_heartbeat
+            and len(entries) >= self.table.known
+            and (not self.joining or self._now > _OVERDUE * self._timeout)
+            and (self._forwards or len(entries) > 1)
         )
         return self.codec.pack(Message(entries, requests, is_new, lists_all))
 
@@ -185,7 +183,9 @@ class Exchange:
         return bool(self.table.partly_linked) or entry.robot == self._own or not entry.live
 
     def _spoken_for(self) -> Iterator[int]:
-        return (e.robot for e in self.table.entries if e.counter and self._speaks_for(e))
+        """Those in a heartbeat. A request for an unknown robot must wait for its link too."""
+        mentioned = (e for e in self.table.entries if e.counter or e.robot in self._requests)
+        return (entry.robot for entry in mentioned if self._speaks_for(entry))
 
     def _hears_all(self) -> bool:
         return len(self._neighbours) >= len(self._fleet) - 1 and not self._has_silent_link
