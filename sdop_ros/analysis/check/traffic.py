@@ -23,7 +23,7 @@ _SCANNING_BEACON, _NEAR_BEACON, _DISTANT_BEACON = 210.0, 100.0, 35.0
 _RELAY_ENTRY, _RELAY_NUMBER = 11.0, 2.0
 # While a relay fleet drives: the share of periods in which a robot has a record of its own to send,
 # and the share with any record to pass on. A message then holds this share of all records.
-_OWN_NEWS, _ANY_NEWS, _RECORDS_IN_MESSAGE = 0.3, 0.7, 0.55
+_OWN_NEWS, _ANY_NEWS, _RECORDS_IN_MESSAGE = 0.2, 0.6, 0.4
 
 
 @dataclass(frozen=True, kw_only=True)
