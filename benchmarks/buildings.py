@@ -72,7 +72,8 @@ def fleet(path: Path, seed: int, *, known: bool, in_furniture: bool = False) -> 
     while in_furniture and reachable[grid.cell_at(optimum[None])[0]]:
         centers = rng.choice(floor, count)
         optimum = minimise_cost([Ball(center, _REGION_RADIUS) for center in centers])
-    drive = max(building.shortest_path(start, optimum) for start in starts) / _BASE.max_speed
+    nearest = np.where(reachable, np.hypot(*(grid.centers - optimum).T), np.inf).argmin()
+    drive = float(grid.walk(nearest)[grid.cell_at(vector(starts))].max()) / _BASE.max_speed
     return {
         "seed": seed,
         "duration": _PATIENCE * drive + _SPARE_TIME,

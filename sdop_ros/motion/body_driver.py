@@ -159,7 +159,7 @@ class BodyDriver(Driver):
     ) -> Array | None:
         if self._by_map is None:
             return None
-        self._by_map.frame, parked = self.frame, self.place in IN_PLACE
+        self._by_map.frame, parked = self.frame, partial(self._group.has_gathered, members)
         mean_cost = unknown_cost if self._look_first else self.mean_cost
         return self._by_map.meeting_place(now, goal, members, mean_cost, parked=parked)
 

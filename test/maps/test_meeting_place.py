@@ -124,7 +124,9 @@ def test_a_fleet_comes_to_rest_together_at_about_the_best_place(tmp_path, name, 
 
 @LONG
 def test_a_fleet_stays_for_longer_than_it_remembers_its_scans(tmp_path):
-    assert_met(meet(hard_case("long shelf", tmp_path, known=False), still_for=140.0))
+    run = meet({**hard_case("long shelf", tmp_path, known=False), "seed": 3}, still_for=140.0)
+    assert_met(run)
+    assert run.time < 45.0
 
 
 @LONG

@@ -16,7 +16,7 @@ from sdop_ros.geometry import Array, norm
 from sdop_ros.motion.beacon import HALTED, Beacon, Plan
 from sdop_ros.motion.driver import DriverSetup
 from sdop_ros.motion.parking.slot_assignment import SlotAssignment
-from sdop_ros.motion.parking.slot_layout import SlotLayout, spacing_for
+from sdop_ros.motion.parking.slot_layout import SlotLayout, are_taken, spacing_for
 from sdop_ros.motion.planning.occupancy_grid import Obstacles
 
 _LEAVING = 1.5  # times the distance between goals at which a robot joins
@@ -91,6 +91,13 @@ class ParkingGroup:
     def displaced_ranks(self) -> tuple[int, ...]:
         return self._followed.ranks if self.displaced else ()
 
+    def has_gathered(self, members: Mapping[int, Beacon]) -> bool:
+        """Whether each slot of this robot's own plan has one of the `members` in it."""
+        positions = np.array([member.position for member in members.values()])
+        return len(self.plan.slots) == len(positions) and bool(
+            are_taken(self.plan.slots, positions).all()
+        )
+
     def mean_miss(self, own: Array, driving: Mapping[int, Beacon]) -> float:
         """From the mean of the robots that are about at their slots to that of their slots."""
         plan = self._followed
@@ -134,12 +141,16 @@ class ParkingGroup:
         ranks, waiting = tuple(parking), tuple(rank for rank in members if rank not in parking)
         positions = np.array([member.position for member in parking.values()])
         due = now - self._reviewed_at >= _REVIEW_EVERY
-        moved = place is not None and (
-            self._laid_out_at is None or norm(place - self._laid_out_at) > _ANOTHER_PLACE
+        last = self._laid_out_at
+        moved = place is not last and (
+            place is None or last is None or norm(place - last) > _ANOTHER_PLACE
         )
         if (due and self._review_margin()) or ranks != self._parking or moved:
             self._layout = SlotLayout(
-                self._setup, [self._radii[rank] for rank in ranks], self._margin
+                self._setup,
+                [self._radii[rank] for rank in ranks],
+                self._margin,
+                exact=place is None,
             )
             self._assignment = SlotAssignment(len(ranks), self._layout.spacing)
             self._parking, self._reviewed_at = ranks, -math.inf

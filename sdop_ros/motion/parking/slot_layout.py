@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array, norm
+from sdop_ros.geometry.vectors import Mask
 from sdop_ros.motion.avoidance.local_steering import MARGIN
 from sdop_ros.motion.driver import DriverSetup
 from sdop_ros.motion.parking.formation import compact_formation, fit_formation, formation_cost
@@ -20,6 +21,7 @@ _SURROUNDINGS = 1.2  # m
 _WORTH_MOVING = 0.06  # m of formation cost
 _OFF_CENTER_SHARE = 0.2  # of the tolerance
 _REVIEWS_BEFORE_CHANGE = 2
+_IN_SLOT = 0.06  # m
 _LONGEST_LINK = 2.05  # spacings
 
 
@@ -32,10 +34,20 @@ def spacing_for(radii: list[float], clearance: float) -> float:
     return max(passing + _SLOT_MARGIN, (passing + MARGIN) * 2.0 / math.sqrt(3.0))
 
 
-class SlotLayout:
-    """The slots for robots of these radii, as offsets from their meeting point."""
+def are_taken(slots: Array, robots: Array) -> Mask:
+    taken: Mask = cdist(slots, robots).min(axis=1) < _IN_SLOT
+    return taken
 
-    def __init__(self, setup: DriverSetup, radii: list[float], margin: float = 0.0) -> None:
+
+class SlotLayout:
+    """The slots for robots of these radii, as offsets from their meeting point.
+
+    Unless that point is `exact`, it is not worth moving only to bring the mean onto it.
+    """
+
+    def __init__(
+        self, setup: DriverSetup, radii: list[float], margin: float = 0.0, *, exact: bool = True
+    ) -> None:
         self.spacing = spacing_for(radii, setup.clearance + margin)
         self.slots = self._compact = self.spacing * compact_formation(len(radii), setup.dimension)
         self.displaced = False
@@ -44,7 +56,7 @@ class SlotLayout:
         self._extent = (
             float(np.linalg.norm(self.slots, axis=1).max()) + self._inflation + _SURROUNDINGS
         )
-        self._off_center = _OFF_CENTER_SHARE * setup.tolerance
+        self._off_center = _OFF_CENTER_SHARE * setup.tolerance if exact else math.inf
         self._doubts = _REVIEWS_BEFORE_CHANGE
 
     def review(self, center: Array, obstacles: Obstacles, robots: Array) -> Array:
@@ -55,9 +67,11 @@ class SlotLayout:
             return np.zeros((len(robots), len(robots)))
         area = ParkingArea(center, self._extent, obstacles, self._inflation, robots)
         still_fits = area.for_old_slots(self.slots)
-        usable = bool(still_fits(self.slots).all()) and not area.divides_old(self.slots)
+        # A slot that a robot stands in has room, wherever noise and drift have put the walls since.
+        fit = bool((still_fits(self.slots) | are_taken(center + self.slots, robots)).all())
+        usable = fit and not area.divides_old(self.slots)
         better = self._better(area, usable=usable)
-        if better is not None and still_fits(self.slots).all() and self._is_divided(area, better):
+        if better is not None and fit and self._is_divided(area, better):
             better = None
         self._doubts = 0 if better is None else self._doubts + 1
         if better is not None and self._doubts >= _REVIEWS_BEFORE_CHANGE:

@@ -5,7 +5,8 @@ them. A robot that was given no map starts with an empty costmap, and plans by i
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,14 @@ _BEYOND_PARKING = 1.0  # m
 _SEEN_WITHIN = 0.25  # m
 
 
+class _Situation(NamedTuple):
+    time: float
+    optimum: Array
+    members: tuple[int, ...]
+    changes: int
+    openings: int
+
+
 class MapNavigation:
     """Every argument and result is in the local frame, whose pose on the map is `frame`."""
 
@@ -44,9 +53,8 @@ class MapNavigation:
         self._route: Array | None = None
         self._position: Array | None = None
         self._longest_step = setup.base.max_speed * (_UPDATE_EVERY + setup.period)
-        self._route_due = self._scan_due = self._members_due = self._reviewed_at = -math.inf
-        self._reviewed_for: tuple[int, tuple[int, ...]] | None = None
-        self._reviewed_optimum: Array | None = None
+        self._route_due = self._scan_due = self._members_due = -math.inf
+        self._reviewed: _Situation | None = None
 
     def see(self, now: float, scan: CleanScan) -> None:
         if now < self._scan_due:
@@ -66,27 +74,12 @@ class MapNavigation:
         members: Mapping[int, Beacon],
         mean_cost: MeanCost,
         *,
-        parked: bool,
+        parked: Callable[[], bool],
     ) -> Array | None:
         """Where the `members` of this robot's group are to meet, or None for the optimum."""
         if now >= self._members_due:
-            self._members_due, frame = now + _UPDATE_EVERY, self.frame
-            robots = frame.transform(np.array([member.position for member in members.values()]))
-            self._meeting.visit(robots)
-            if self._planner is None:
-                told = [m.landmarks for r, m in members.items() if r != self._local.others.rank]
-                self._costmap.mark(frame.transform(np.concatenate([robots[:0], *told])))
-            optimum, news = frame.transform(optimum), (self._costmap.changes, tuple(members))
-            position = members[self._local.others.rank].position
-            driven = 0.0 if self._position is None or parked else norm(position - self._position)
-            self._position = position
-            self._meeting.note_search(
-                optimum, robots, self._costmap.sight, min(driven, self._longest_step)
-            )
-            if self._is_review_due(now, optimum, news, parked=parked):
-                needs = needs_of([self._radii[rank] for rank in members], self._setup.clearance)
-                self._meeting.review(optimum, robots, self._costmap.points, needs, mean_cost)
-                self._reviewed_at, self._reviewed_optimum, self._reviewed_for = now, optimum, news
+            self._members_due = now + _UPDATE_EVERY
+            self._lead(now, self.frame.transform(optimum), members, mean_cost, parked=parked())
         place = self._meeting.place
         return None if place is None else self.frame.inverse().transform(place)
 
@@ -117,13 +110,37 @@ class MapNavigation:
             self._route_due = now + _UPDATE_EVERY
         return self._route
 
-    def _is_review_due(
-        self, now: float, optimum: Array, news: tuple[int, tuple[int, ...]], *, parked: bool
-    ) -> bool:
-        """A parked group stays where it is until the optimum, the building or the group changes."""
-        if self._reviewed_optimum is None:
-            return True
-        waited = now - self._reviewed_at
-        if news != self._reviewed_for or norm(optimum - self._reviewed_optimum) > _OPTIMUM_MOVED:
-            return waited >= _REVIEW_EVERY
-        return not parked and waited >= _REVIEW_ON_THE_WAY
+    def _lead(
+        self,
+        now: float,
+        optimum: Array,
+        members: Mapping[int, Beacon],
+        mean_cost: MeanCost,
+        *,
+        parked: bool,
+    ) -> None:
+        """`optimum` is in the fleet's frame."""
+        frame, costmap, rank = self.frame, self._costmap, self._local.others.rank
+        robots = frame.transform(np.array([member.position for member in members.values()]))
+        if self._planner is None and not parked:
+            told = [member.landmarks for other, member in members.items() if other != rank]
+            costmap.mark(frame.transform(np.concatenate([robots[:0], *told])))
+            last, self._position = self._position, members[rank].position
+            driven = 0.0 if last is None else min(norm(self._position - last), self._longest_step)
+            self._meeting.visit(robots)
+            self._meeting.note_search(optimum, robots, costmap.sight, driven)
+        situation = _Situation(now, optimum, tuple(members), costmap.changes, costmap.openings)
+        if self._reviewed is None or _is_review_due(self._reviewed, situation, parked=parked):
+            needs = needs_of([self._radii[other] for other in members], self._setup.clearance)
+            self._meeting.review(optimum, robots, costmap.points, needs, mean_cost)
+            self._reviewed = situation
+
+
+def _is_review_due(then: _Situation, now: _Situation, *, parked: bool) -> bool:
+    """A parked group stays until its optimum or its members change, or something in sight goes."""
+    waited, moved = now.time - then.time, norm(now.optimum - then.optimum) > _OPTIMUM_MOVED
+    if moved or now.members != then.members or now.openings != then.openings:
+        return waited >= _REVIEW_EVERY
+    return not parked and waited >= (
+        _REVIEW_EVERY if now.changes != then.changes else _REVIEW_ON_THE_WAY
+    )
