@@ -15,7 +15,7 @@ from sdop_ros.agent.status import Status
 from sdop_ros.alignment import PoseAccuracy
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.geometry import Array, Ball, Pose, norm
-from sdop_ros.motion import IN_PLACE, Command, Place, make_driver
+from sdop_ros.motion import IN_PLACE, Allowances, Command, Place, make_driver
 from sdop_ros.protocols import Protocol, ProtocolSetup, make_protocol
 from sdop_ros.protocols.plugin import IsolatedProtocol
 from sdop_ros.scenario import AgentConfig
@@ -138,7 +138,7 @@ class Agent:
             protocol.step(now, t, neighbours, arrived)
         if (fault := self.fault(now)) or pose is None or protocol is None:
             return self.halt(fault or NO_POSE)
-        self._driver.allowances, self._driver.mean_cost = frames.allowances, protocol.mean_cost
+        self._driver.allowances, self._driver.mean_cost = self._allowances(), protocol.mean_cost
         self._driver.frame = frames.correction.as_pose()
         command = self._driver.drive(
             now, pose, frames.correction.inverse().array(protocol.estimate)
@@ -204,6 +204,13 @@ class Agent:
         """In the fleet's frame, as corrected."""
         local = self._frames.local_pose
         return local and self._frames.correction.pose(local)
+
+    def _allowances(self) -> Allowances:
+        allowances = self._frames.allowances
+        if self._exchange is None or not (silent := self._exchange.margins):
+            return allowances
+        added = {name: allowances.margins.get(name, 0.0) + more for name, more in silent.items()}
+        return allowances._replace(margins={**allowances.margins, **added})
 
     def _sent(self, command: Command) -> Command:
         self._guard.see_sent(self._now, command)

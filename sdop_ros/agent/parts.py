@@ -1,6 +1,7 @@
 """Choosing an agent's parts from its configuration."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from sdop_ros.agent.plugins import plugin_sensor
@@ -10,6 +11,7 @@ from sdop_ros.alignment.frames import Frames
 from sdop_ros.alignment.own_state import AlignmentSetup
 from sdop_ros.geometry import Array
 from sdop_ros.motion import DriverSetup
+from sdop_ros.motion.avoidance.braking import stopping_speed
 from sdop_ros.protocols import ProtocolSetup
 from sdop_ros.scenario import AgentConfig
 from sdop_ros.sensing import ScanSensing, Sensor, make_sensor
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 # The radius of a parked fleet, against that of a disc with the area of all its bodies.
 _PARKING_SPREAD = 2.0
+SLOWEST_FOR_RANGE = 0.05  # m/s
 
 
 def frames_for(config: AgentConfig) -> Frames:
@@ -51,7 +54,7 @@ def driver_setup(config: AgentConfig) -> DriverSetup:
     sensing = config.sensing
     return DriverSetup(
         name=config.name,
-        base=config.base,
+        base=replace(config.base, max_speed=min(config.base.max_speed, speed_for_range(config))),
         dimension=config.dimension,
         period=1.0 / config.protocol.rate,
         tolerance=config.tolerance,
@@ -60,7 +63,19 @@ def driver_setup(config: AgentConfig) -> DriverSetup:
         radii=config.radii,
         map=config.map,
         look_at=sensing.disc if config.look_first and isinstance(sensing, ScanSensing) else None,
+        radio_range=config.radio_range,
     )
+
+
+def speed_for_range(config: AgentConfig) -> float:
+    """The top speed at which two bodies still stop in time once they have come into range."""
+    if math.isinf(config.radio_range) or not config.base.has_body or len(config.radii) < 2:
+        return math.inf
+    base, largest = config.base, max(config.radii.values())
+    room = (config.radio_range - base.radius - largest - config.safety.clearance) / 2.0
+    reaction = config.dwell + config.delay + 2.0 / config.protocol.rate + base.max_lag
+    slowest = max(SLOWEST_FOR_RANGE, 2.0 * base.min_speed)
+    return max(stopping_speed(room, reaction, base.max_accel), slowest)
 
 
 def exchange_for(setup: DriverSetup) -> "BeaconExchange | None":

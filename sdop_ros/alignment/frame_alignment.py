@@ -225,7 +225,7 @@ class FrameAlignment(Frames):
     def _allowances(self) -> Allowances:
         estimator, setup = self._estimator, self._setup
         own, margins, parking_margin = estimator.filter.states[self._rank], {}, 0.0
-        own = own._replace(scans=self._scans)
+        own, aligned = own._replace(scans=self._scans), self._is_aligned()
         for rank, other in self._others.items():
             uncertainty = estimator.uncertainties.get(rank, math.inf)
             margins[self._names[rank]] = now = margin(
@@ -233,7 +233,9 @@ class FrameAlignment(Frames):
             )
             place = self._to_local.get(rank, other.state.correction).point(other.state.position)
             gap = abs(place - own.position) - setup.base.radius - other.radius - now
-            remains = will_remain(uncertainty, gap)
+            # One that has aligned with others will align with this one too, once they are close.
+            settles = rank not in estimator.filter.states or (aligned and other.state.aligned)
+            remains = not settles and will_remain(uncertainty, gap)
             later = now if remains else margin(own, other.state, 0.0, setup.clearance)
             parking_margin = max(parking_margin, later)
         return Allowances(margins, parking_margin, _STEPS_OF_WANDER * self._local.wander)

@@ -18,7 +18,7 @@ class Envelope(NamedTuple):
     near: bool
     """Whether the sender wants the listener's beacons at the full rate."""
     unheard: bool
-    """Whether the sender has yet to hear the listener."""
+    """Whether the sender has not heard the listener, or not for too long."""
 
 
 def wrap(envelope: Envelope, beacon: Array) -> Array:

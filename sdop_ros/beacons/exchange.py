@@ -14,7 +14,7 @@ from sdop_ros.alignment.message import without_alignment
 from sdop_ros.beacons.envelope import Envelope, unwrap, wrap
 from sdop_ros.beacons.neighbourhood import SIGHTING_RANGE, Neighbourhood
 from sdop_ros.beacons.parking_partners import ParkingPartners
-from sdop_ros.beacons.schedule import DISTANT_EVERY, Schedule
+from sdop_ros.beacons.schedule import AT_LEAST_EVERY, Schedule
 from sdop_ros.geometry import Array
 from sdop_ros.motion import Command, DriverSetup
 from sdop_ros.motion.beacon import Beacon
@@ -52,6 +52,8 @@ class _Parts(NamedTuple):
 
 class BeaconExchange:
     def __init__(self, setup: DriverSetup) -> None:
+        self.margins: Mapping[str, float] = {}
+        """How far each silent robot may have driven on, if its last beacon was a distant one's."""
         self._setup = setup
         self._names = list(setup.radii)
         self._ranks = {name: rank for rank, name in enumerate(self._names) if name != setup.name}
@@ -61,6 +63,8 @@ class BeaconExchange:
         self._latest: dict[int, Heard] = {}
         self._unheard = set(self._ranks.values())
         self._near: set[int] = set()
+        self._heard_often: set[int] = set()
+        """The robots that were near or partners when their last beacon came."""
         self._parking_with: set[int] = set()
         self._schedule = Schedule(self._neighbourhood, self._rank, setup.base.max_speed)
         self._in_range: Collection[str] | None = None
@@ -81,10 +85,11 @@ class BeaconExchange:
         self._partners.own, partners = own, self._partners.ranks(own)
         at_full_rate = self._schedule.at_full_rate(now, self._near, self._unheard)
         self._schedule.see_own(now, own)
+        overdue = self._schedule.overdue(now, self._near | partners)
         at_rest, leads = self._schedule.is_at_rest(now), own.leader == self._rank
         addressed: dict[str, Array] = {}
         made: dict[tuple[Envelope, _Parts], Array] = {}
-        for rank in self._schedule.take_due(now, at_full_rate, partners):
+        for rank in self._schedule.take_due(now, at_full_rate, partners, overdue):
             if in_range is not None and self._names[rank] not in in_range:
                 continue
             whole = rank in at_full_rate
@@ -95,7 +100,9 @@ class BeaconExchange:
                 landmarks=may_lead and bool(len(own.landmarks)),
                 alignment=whole,
             )
-            envelope = Envelope(uncertainty, at_rest, rank in self._near, rank in self._unheard)
+            envelope = Envelope(
+                uncertainty, at_rest, rank in self._near, rank in overdue or rank in self._unheard
+            )
             if (envelope, parts) not in made:
                 made[envelope, parts] = wrap(envelope, _trimmed(table, own, parts))
             addressed[self._names[rank]] = made[envelope, parts]
@@ -120,6 +127,8 @@ class BeaconExchange:
         if now >= self._review_due:
             self._review(now)
         relevant = self._near | self._parking_with
+        self._heard_often.difference_update(arrived)
+        self._heard_often.update(relevant.intersection(arrived))
         # A robot that has just become near may have died since it was last heard.
         for rank in sorted(relevant.intersection(arrived) | (self._near - was_relevant)):
             sender, time, table = self._latest[rank]
@@ -162,14 +171,16 @@ class BeaconExchange:
             self._near = set(self._latest)
             return
         if self._in_range is not None:
-            self._forget_out_of_range(now, self._in_range)
+            in_range = np.zeros(len(self._names), dtype=bool)
+            in_range[[self._ranks[name] for name in self._in_range if name in self._ranks]] = True
+            self._neighbourhood.see_range(now, in_range)
         self._near = self._neighbourhood.review(now, own.position, self._uncertainty, self._near)
-
-    def _forget_out_of_range(self, now: float, in_range: Collection[str]) -> None:
-        """A robot that is out of range is not where it was last heard, or will not long be."""
-        silent = now - self._neighbourhood.heard_at > DISTANT_EVERY
-        silent[[self._ranks[name] for name in in_range if name in self._ranks]] = False
-        self._neighbourhood.forget(np.flatnonzero(silent))
+        heard_at, unsure = self._neighbourhood.heard_at, self._near - self._heard_often
+        self.margins = {
+            self._names[rank]: self._neighbourhood.speed(rank) * AT_LEAST_EVERY
+            for rank in unsure
+            if now - heard_at[rank] > AT_LEAST_EVERY
+        }
 
 
 def _trimmed(table: Array, beacon: Beacon, parts: _Parts) -> Array:

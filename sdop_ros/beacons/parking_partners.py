@@ -7,7 +7,7 @@ from sdop_ros.motion import DriverSetup
 from sdop_ros.motion.beacon import HALTED, Beacon
 from sdop_ros.motion.parking.group import widest_group
 
-# After this long without word of an earlier robot with the same goal, this one takes the lead.
+# An earlier robot with the same goal has this long to take the lead.
 _DEFER_FOR = 4.0  # s
 
 
@@ -18,11 +18,13 @@ class ParkingPartners:
         self._rank = rank
         self._width = widest_group(setup)
         self._followers: set[int] = set()
-        self._earlier_heard_at = -math.inf
+        self._deferring_since = self._earlier_heard_at = -math.inf
 
     def ranks(self, own: Beacon) -> set[int]:
         """The robots that depend on this one's beacons."""
-        return {own.leader, *own.plan.ranks, *self._followers} - {HALTED, self._rank}
+        if own.leader == HALTED:
+            return set(self._followers)
+        return {own.leader, *own.plan.ranks, *self._followers} - {self._rank}
 
     def hear(self, now: float, rank: int, other: Beacon) -> bool:
         """Take a beacon, and return whether it bears on where this robot parks."""
@@ -39,6 +41,8 @@ class ParkingPartners:
         if norm(other.goal - own.goal) > self._width:
             return False
         if min(rank, other.leader) < self._rank:
+            if now - self._earlier_heard_at > 2.0 * _DEFER_FOR:
+                self._deferring_since = now
             self._earlier_heard_at = now
         # An earlier robot will soon lead them all, and a plan for them here would be wasted.
-        return now - self._earlier_heard_at > _DEFER_FOR
+        return now - self._deferring_since > _DEFER_FOR

@@ -13,7 +13,12 @@ from sdop_ros.motion.beacon import Beacon
 # Seconds between beacons:
 ADJACENT_EVERY, NEAR_EVERY = 0.1, 0.2
 NEAR_AT_REST_EVERY = PARTNER_EVERY = 0.3
-DISTANT_EVERY, DISTANT_AT_REST_EVERY, AT_LEAST_EVERY = 1.0, 3.0, 5.0
+DISTANT_EVERY = 1.0
+DISTANT_AT_REST_EVERY = AT_LEAST_EVERY = 3.0
+# A fast robot tells the distant ones at least this often.
+_DISTANT_EVERY_TRAVEL = 0.5  # m
+# A robot that should have been heard is asked, until it seems dead. Loss then costs no slot.
+_OVERDUE_AFTER, _OVERDUE_UNTIL = 0.8, 4.0  # s
 
 _AT_REST_AFTER = 2.0  # s
 _NEWS = 0.015  # m
@@ -31,6 +36,8 @@ class Schedule:
         self._top_speed = top_speed
         self._sent_at: Array = np.full(len(neighbourhood.distances), -math.inf)
         self._requested_at: dict[int, float] = {}
+        self._missed_at: dict[int, float] = {}
+        """When each robot that misses this one's beacons last said so."""
         self._began = self._moved_at = math.inf
         self._distant_due = -math.inf
         self._places: Array = np.empty(0)
@@ -52,6 +59,10 @@ class Schedule:
             self._requested_at[rank] = now
         else:
             self._requested_at.pop(rank, None)
+        if envelope.unheard:
+            self._missed_at[rank] = now
+        else:
+            self._missed_at.pop(rank, None)
         if envelope.unheard and now - self._sent_at[rank] > PARTNER_EVERY:
             self._sent_at[rank] = self._distant_due = -math.inf
 
@@ -62,12 +73,23 @@ class Schedule:
         asking = (rank for rank, at in self._requested_at.items() if now - at < _REQUEST_LASTS)
         return near.union(asking, unheard if now - self._began < _CALL_FOR else ())
 
+    def overdue(self, now: float, expected: Collection[int]) -> set[int]:
+        silences = now - self._neighbourhood.heard_at
+        return {rank for rank in expected if _OVERDUE_AFTER < silences[rank] < _OVERDUE_UNTIL}
+
     def take_due(
-        self, now: float, at_full_rate: Collection[int], partners: Collection[int]
+        self,
+        now: float,
+        at_full_rate: Collection[int],
+        partners: Collection[int],
+        overdue: set[int],
     ) -> list[int]:
         """The robots to send to in this period, which then count as served."""
         waited, at_rest = now + _EARLY - self._sent_at, self.is_at_rest(now)
         due = {rank for rank in partners if waited[rank] >= PARTNER_EVERY}
+        asking = (rank for rank, at in self._missed_at.items() if now - at < _CALL_FOR)
+        hurried = overdue.union(rank for rank in asking if rank in at_full_rate or rank in partners)
+        due.update(rank for rank in hurried if waited[rank] >= ADJACENT_EVERY)
         # No robot drives off before it has heard the others.
         starting = now - self._began < _CALL_FOR / 2.0
         for rank in at_full_rate:
@@ -90,6 +112,7 @@ class Schedule:
         """Half the time in which two such robots could come into sight of each other."""
         distances = self._neighbourhood.distances
         beyond = np.where(distances < math.inf, distances - SIGHTING_RANGE, 0.0)
-        shortest = DISTANT_AT_REST_EVERY if at_rest else DISTANT_EVERY
+        driving = min(DISTANT_EVERY, _DISTANT_EVERY_TRAVEL / self._top_speed)
+        shortest = DISTANT_AT_REST_EVERY if at_rest else driving
         intervals: Array = (beyond / (4.0 * self._top_speed)).clip(shortest, AT_LEAST_EVERY)
         return intervals

@@ -77,6 +77,8 @@ class DriverSetup:
     """The building's map, if the robot knows it."""
     look_at: Ball | None = None
     """A search area to go and see before anything else."""
+    radio_range: float = math.inf
+    """How far beacons reach."""
 
 
 class Driver(ABC):

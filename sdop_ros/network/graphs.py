@@ -17,6 +17,9 @@ _ROUNDING = 1e-9
 class Graph(ABC):
     """Links among `names` that switch every `dwell` seconds, from phase 0 at t = 0."""
 
+    reach = math.inf
+    """How far a robot's radio carries."""
+
     def __init__(self, names: Sequence[str], *, dwell: float, directed: bool) -> None:
         self.names = tuple(names)
         self.dwell = dwell

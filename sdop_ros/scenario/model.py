@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -121,6 +122,10 @@ class AgentConfig:
     map: OccupancyMap | None = None
     """The building's map, unless it is the simulator's only."""
     look_first: bool = False
+    radio_range: float = math.inf
+    """Under a proximity graph, how far beacons reach."""
+    dwell: float = 0.0
+    """For how long a robot that has come into that range may stay unheard."""
 
     @property
     def dimension(self) -> int:

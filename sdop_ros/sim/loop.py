@@ -11,6 +11,7 @@ from sdop_ros.network import Graph, Links
 from sdop_ros.protocols import make_protocol
 from sdop_ros.radio import Radio
 from sdop_ros.scenario import Scenario
+from sdop_ros.scenario.limits import require_runnable
 from sdop_ros.sim.ticks import Ticks
 from sdop_ros.sim.world import World
 
@@ -34,6 +35,7 @@ def run_fleet(
 
     The agents are made at once, so that a missing plugin is refused before anything is recorded.
     """
+    require_runnable(scenario)
     agents = {r.name: Agent(r.config, sensor=sensor, protocol=protocol) for r in scenario.robots}
     return _run(scenario, agents, make_world)
 

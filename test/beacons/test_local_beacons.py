@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 
+from benchmarks.alignment_worlds import POSE_ERRORS, TURRETS
 from benchmarks.parking import park
 from benchmarks.scaling import crowd
 from sdop_ros.alignment.message import without_alignment
 from sdop_ros.beacons.envelope import unwrap
 from sdop_ros.motion import Place
 from sdop_ros.motion.beacon import Beacon
-from support.driving import Drive, box, fleet, ring
+from support.driving import Drive, KnownGoal, box, fleet, ring
 
 SCANNING = {"safety": {"require_scan": True}}
 
@@ -29,7 +30,7 @@ def test_a_driving_robot_sends_often_to_its_nearest_and_seldom_to_the_rest():
     sent = rates(drive, 5.0)
     assert [sent["r0", f"r{n}"] for n in (1, 5)] == [10, 5]
     assert sent["r0", "r8"] <= 1
-    assert sent["r0", "r19"] == 0.2
+    assert sent["r0", "r19"] <= 0.4
 
 
 def test_the_rate_for_each_robot_does_not_grow_with_a_dense_fleet():
@@ -98,6 +99,64 @@ def test_a_restarted_robot_hears_at_once_from_a_distant_one_at_rest():
     drive = Drive(fleet(starts, starts)).run(3.5)
     drive.restart("r0")
     assert drive.run(0.2).agents["r0"].diagnose().values["no beacon from"] == ""
+
+
+def test_fast_robots_slow_down_so_as_to_stop_within_a_proximity_range():
+    graph = {"type": "proximity", "range": 3.0}
+    drive = Drive(fleet([(-4, 0), (4, 0)], [(4, 0), (-4, 0)], base="jackal", graph=graph))
+    assert drive.run(8.0).clearance > 0.04
+
+
+def test_a_dead_robot_is_remembered_beyond_a_proximity_range():
+    class AwayAndBack(KnownGoal):
+        def step(self, now, t, neighbours, arrived):
+            first = self.setup.name == "r0"
+            self.estimate = np.array([(-0.8 if t < 7 else 1.4) if first else 0.7, 0.0])
+
+    graph = {"type": "proximity", "range": 1.2}
+    drive = Drive(fleet([(0, 0), (0.7, 0)], rate=10, graph=graph), AwayAndBack).run(1.0)
+    drive.dead.add("r1")
+    assert drive.run(20.0).clearance > 0.04
+    assert drive.positions[0, 0] > 1.2
+
+
+def test_a_robot_that_died_while_it_drove_far_off_is_given_room():
+    drive = Drive(fleet([(0, 0), (9, -1.2)], [(11, 0), (9, 8)], rate=5))
+    while drive.positions[1, 1] < 0:
+        drive.run(0.2)
+    drive.dead.add("r1")
+    assert drive.run(48.0).clearance > 0.3
+    assert drive.positions[0, 0] > 9
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(10))
+def test_fast_robots_from_afar_keep_apart_under_heavy_loss(seed):
+    x, graph = 9 + 0.37 * seed, {"loss": 0.5, "delay": 0.3}
+    drive = Drive(fleet([(-x, 0), (x, 0)], [(x, 0), (-x, 0)], base="jackal", graph=graph))
+    assert drive.run(10.0).clearance > 0.04
+
+
+@pytest.mark.long
+def test_heavy_loss_does_not_stir_a_parked_fleet():
+    drive = Drive(fleet(ring(6, 0.8), graph={"loss": 0.6})).run(80.0)
+    assert drive.moved_at < 20
+
+
+@pytest.mark.long
+def test_a_robot_leads_a_large_group_although_an_earlier_one_parks_close_by():
+    starts = [(1.6, 0), *(ring(13, 1.0) - (0.5, 0))]
+    drive = Drive(fleet(starts, [(1.6, 0)] + [(0, 0)] * 13, rate=10)).settle(30)
+    assert drive.places == [Place.PARKED] * 14
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("count", [13, 14])
+def test_more_robots_than_the_filter_holds_come_to_rest_from_guessed_starts(count):
+    imperfections = {**POSE_ERRORS["guessed"], **TURRETS}
+    drive = Drive(fleet(ring(count, 1.6), rate=10, imperfections=imperfections, **SCANNING))
+    assert drive.settle(28).places == [Place.PARKED] * count
+    assert drive.clearance > 0.0
 
 
 @pytest.mark.long

@@ -68,6 +68,7 @@ class Drive:
         self.agents, self.radios = {}, {}
         self.commands = {name: [] for name in self.scenario.names}
         self.beacons, self.sent = {}, Counter()
+        self._phase, self._links = None, {}
         self.paused, self.dead = set(), set()
         self.tick, self.moved_at, self.clearance = 0, 0.0, math.inf
         self._scorer = Scorer(self.scenario)
@@ -134,9 +135,11 @@ class Drive:
     def _command(self, t, alive):
         said = {name: self.agents[name].announce(t) for name in alive}
         graph = self.scenario.graph
-        links = graph.links(0, {name: b.pose.position for name, b in self.world.bodies.items()})
+        if self._phase != graph.phase_at(t):
+            self._phase, bodies = graph.phase_at(t), self.world.bodies
+            self._links = graph.links(self._phase, {n: b.pose.position for n, b in bodies.items()})
         self.beacons = {
-            name: self.radios[name].address_beacon(t, s.beacon, graph.in_range(links, name))
+            name: self.radios[name].address_beacon(t, s.beacon, graph.in_range(self._links, name))
             for name, s in said.items()
             if s.beacon is not None
         }

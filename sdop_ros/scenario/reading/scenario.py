@@ -72,6 +72,8 @@ def read_scenario(
             alignment=entry["alignment"].value,
             map=known_map,
             look_first="look_first" in entry and entry["look_first"].value,
+            radio_range=graph.reach,
+            dwell=graph.dwell,
         )
         if shape is not None and not is_on_map(entry) and _sticks_out(shape, config):
             problem = "sticks out of its search area, so the robot will see only part of it"
