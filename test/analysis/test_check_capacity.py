@@ -46,12 +46,13 @@ def test_more_traffic_than_wifi_carries_is_a_warning_of_the_check_but_not_of_a_s
 @pytest.mark.parametrize(
     ("count", "reach", "defaults", "expected"),
     [
-        (10, 0.6, BURGERS, ["touch", "parking group"]),
+        (10, 0.3, BURGERS, ["touch", "parking group"]),
+        (10, 0.6, BURGERS, ["keep to 0.12 m/s", "parking group"]),
         (10, 1.0, BURGERS, ["parking group"]),
         (10, 1.4, BURGERS, []),
         (10, 0.6, {}, []),
         (1, 0.1, BURGERS, []),
-        (2, 9.0, {"base": {"type": "holonomic", "radius": 0.1}}, ["max_speed"]),
+        (2, 9.0, {"base": {"type": "holonomic", "radius": 0.1}}, ["keep to 3."]),
     ],
 )
 def test_a_range_that_is_too_short_for_bodies(count, reach, defaults, expected):

@@ -116,16 +116,17 @@ def test_a_dead_robot_is_remembered_beyond_a_proximity_range():
     graph = {"type": "proximity", "range": 1.2}
     drive = Drive(fleet([(0, 0), (0.7, 0)], rate=10, graph=graph), AwayAndBack).run(1.0)
     drive.dead.add("r1")
-    assert drive.run(20.0).clearance > 0.04
+    assert drive.run(26.0).clearance > 0.04
     assert drive.positions[0, 0] > 1.2
 
 
+@pytest.mark.long
 def test_a_robot_that_died_while_it_drove_far_off_is_given_room():
     drive = Drive(fleet([(0, 0), (9, -1.2)], [(11, 0), (9, 8)], rate=5))
     while drive.positions[1, 1] < 0:
         drive.run(0.2)
     drive.dead.add("r1")
-    assert drive.run(48.0).clearance > 0.3
+    assert drive.run(60.0).clearance > 0.3
     assert drive.positions[0, 0] > 9
 
 
