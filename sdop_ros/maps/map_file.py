@@ -87,7 +87,7 @@ def _occupancy(
 def _read_image(path: Path) -> tuple[NDArray[Any], int, NDArray[np.uint8] | None]:
     """The sum of each pixel's colour channels, that sum for white, and any opacity."""
     # Imported late, so that an agent without a map does not pay for it.
-    from PIL import Image, UnidentifiedImageError
+    from PIL import Image, PpmImagePlugin, UnidentifiedImageError
 
     too_large = InputError(
         f"{path}: has more than the limit of {MAX_PIXELS:,} pixels. Crop it, or save the map at a "
@@ -96,7 +96,11 @@ def _read_image(path: Path) -> tuple[NDArray[Any], int, NDArray[np.uint8] | None
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
-            image = Image.open(path, formats=_FORMATS)
+            try:
+                # The usual format, without the memory that the other formats' plugins take.
+                image: Image.Image = PpmImagePlugin.PpmImageFile(str(path))
+            except SyntaxError:
+                image = Image.open(path, formats=_FORMATS)
         with image:
             if image.width * image.height > MAX_PIXELS:
                 raise too_large

@@ -8,7 +8,6 @@ puts it, and by how much longer the walls would make the formation. All is in th
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array, norm
 from sdop_ros.geometry.vectors import Indices
@@ -102,13 +101,13 @@ class MeetingPlace:
             return None
         grid = self._grid(optimum, robots, walls, needs)
         ratings = self._rate(grid, optimum, robots, walls, needs, mean_cost)
-        best = grid.centers[ratings.argmin()]
+        best = grid.center_of(ratings.argmin())
         if np.isinf(ratings.min()) or self._has_room(optimum, best, walls, needs):
             self.place = None
             return None
         if self.place is not None and self._open_floor is not None:
             worth = _WORTH_SHIFTING if norm(best - self._open_floor) < _NEXT_TO else _WORTH_LEAVING
-            around = np.hypot(*(grid.centers - self._open_floor).T) < 1.5 * grid.cell
+            around = grid.distances_to(self._open_floor) < 1.5 * grid.cell
             if ratings[around].min(initial=np.inf) <= ratings.min() + worth and _is_clear(
                 self._open_floor, self.place, walls, needs.robot
             ):
@@ -138,18 +137,19 @@ class MeetingPlace:
         mean_cost: MeanCost,
     ) -> Array:
         """For each cell of the grid. It is inf for one that will not do."""
-        ratings: Array = np.full(len(grid.centers), np.inf)
         sources = self._within_reach(grid, optimum, robots)
         if not len(sources):
-            return ratings
+            return np.full(grid.size, np.inf)
         ways = grid.walk(sources)
-        distances = np.where(np.isfinite(ways), cdist(optimum[None], grid.centers)[0], np.inf)
+        distances = grid.distances_to(optimum)
+        distances[np.isinf(ways)] = np.inf
         nearest = distances[sources].min() if self._plan is None else distances.min()
         cells = np.flatnonzero(distances < nearest + needs.formation + _WORTH_RATING)
-        places, roomy = grid.centers[cells], needs.formation + _SPARE_ROOM
+        ways, distances = ways[cells], distances[cells]
+        places, roomy = grid.center_of(cells), needs.formation + _SPARE_ROOM
         room = walls.distance(places, roomy)
-        straight = Obstacles.of(grid.centers[sources]).distance(places, np.inf)
-        detours = np.maximum(ways[cells] - GRID_STRETCH * straight, 0.0)
+        straight = Obstacles.of(grid.center_of(sources)).distance(places, np.inf)
+        detours = np.maximum(ways - GRID_STRETCH * straight, 0.0)
 
         penalties = _CRAMPED_WEIGHT * needs.formation * np.maximum(needs.formation / room - 1.0, 0)
         penalties += np.minimum(_SIDE_WEIGHT * detours, _MOST_FOR_SIDE)
@@ -160,9 +160,9 @@ class MeetingPlace:
             penalties[(detours > _HIDDEN) & (room < roomy)] = np.inf
 
         # The cost grows no faster than the squared distance, so most places need no closer look.
-        distances = distances[cells]
         bound = (distances + penalties).min() + _WORTH_LEAVING
         hopeful = np.sqrt(_DISTANCE_SHARE) * distances + penalties < bound
+        ratings: Array = np.full(grid.size, np.inf)
         ratings[cells[hopeful]] = penalties[hopeful] + _as_distances(
             places[hopeful], optimum, mean_cost
         )

@@ -76,18 +76,36 @@ class OccupancyGrid:
         size = places.max(axis=0) + border - self._low
         self.cell = max(finest_cell, math.sqrt(size.prod() / most_cells), size.max() / most_cells)
         self._shape = tuple(np.ceil(size / self.cell).astype(int) + 1)
-        self.centers: Array = np.indices(self._shape, dtype=np.float64).reshape(2, -1).T.copy()
-        self.centers *= self.cell
-        self.centers += self._low
+        self.size = int(np.prod(self._shape))
         inflation = max(inflation, self.cell)  # Or a step could cross a thin wall.
-        parts = np.array_split(self.centers, math.ceil(len(self.centers) / _AT_A_TIME))
-        self.spare: Array = np.concatenate(
-            [obstacles.distance(part, inflation + _COMFORT) - inflation for part in parts]
-        )
+        self.spare: Array = np.empty(self.size)
         """How much more room than it needs a robot has in each cell, up to a comfortable gap."""
-        self._free = self.spare >= 0.0
-        if allowed is not None:
-            self._free &= np.concatenate([allowed(part) for part in parts])
+        self._free = np.ones(self.size, dtype=bool)
+        for first in range(0, self.size, _AT_A_TIME):
+            cells = np.arange(first, min(first + _AT_A_TIME, self.size))
+            centers = self.center_of(cells)
+            self.spare[cells] = obstacles.distance(centers, inflation + _COMFORT) - inflation
+            if allowed is not None:
+                self._free[cells] = allowed(centers)
+        self._free &= self.spare >= 0.0
+
+    @cached_property
+    def centers(self) -> Array:
+        """Of all cells. On a large grid, `center_of` and `distances_to` take less memory."""
+        return self.center_of(np.arange(self.size))
+
+    def center_of(self, cells: ArrayLike) -> Array:
+        centers: Array = self._low + self.cell * np.stack(np.divmod(cells, self._shape[1]), axis=-1)
+        return centers
+
+    def distances_to(self, place: Array) -> Array:
+        """From the centre of each cell, in a straight line."""
+        x, y = (
+            low + self.cell * np.arange(count)
+            for low, count in zip(self._low - place, self._shape, strict=True)
+        )
+        distances: Array = np.hypot(x[:, None], y).ravel()
+        return distances
 
     @cached_property
     def components(self) -> NDArray[np.intp]:
@@ -107,8 +125,9 @@ class OccupancyGrid:
         """The free cell nearest each place."""
         cells = self.cell_at(places)
         for row in np.flatnonzero(~self._free[cells]):
-            distances = cdist(places[row, None], self.centers, "sqeuclidean")[0]
-            cells[row] = np.where(self._free, distances, np.inf).argmin()
+            distances = self.distances_to(places[row])
+            distances[~self._free] = np.inf
+            cells[row] = distances.argmin()
         return cells
 
     def cell_at(self, places: Array) -> NDArray[np.intp]:
@@ -118,8 +137,11 @@ class OccupancyGrid:
 
     def walk(self, starts: ArrayLike) -> Array:
         """The length of the shortest way to each cell from any of `starts`, or inf."""
-        if len(self.centers) > _MOST_IN_A_GRAPH:
-            return self.cell * Wavefront(self._where_free(1.0), np.atleast_1d(starts)).totals
+        if self.size > _MOST_IN_A_GRAPH:
+            free = self._free.reshape(self._shape)
+            ways = Wavefront(free, 1.0, np.atleast_1d(starts)).totals
+            ways *= self.cell
+            return ways
         lengths: Array = dijkstra(self._steps, indices=starts, min_only=True)
         return lengths
 
@@ -133,9 +155,10 @@ class OccupancyGrid:
         costs = 1.0 + caution * (1.0 - self.spare / _COMFORT) ** 2
         if last_route is not None:
             costs[self.cell_at(last_route)] *= _HABIT
-        if len(self.centers) > _MOST_IN_A_GRAPH:
-            wavefront = Wavefront(self._where_free(costs), np.array([end]), until=start)
-            return self.centers[wavefront.way_back(start)]
+        if self.size > _MOST_IN_A_GRAPH:
+            free = self._free.reshape(self._shape)
+            wavefront = Wavefront(free, costs.reshape(self._shape), np.array([end]), until=start)
+            return self.center_of(wavefront.way_back(start))
         lengths = self._steps
         weighted = costs[lengths.indices]
         weighted *= lengths.data
@@ -144,15 +167,12 @@ class OccupancyGrid:
         cells = [start]
         while previous[cells[-1]] >= 0:
             cells.append(previous[cells[-1]])
-        return self.centers[cells]
-
-    def _where_free(self, costs: Array | float) -> Array:
-        return np.where(self._free, costs, np.inf).reshape(self._shape)
+        return self.center_of(cells)
 
     @cached_property
     def _steps(self) -> csr_matrix:
         """The length of the step from each free cell to each of its free neighbours."""
-        count, (rows, columns) = len(self.centers), self._shape
+        count, (rows, columns) = self.size, self._shape
         numbers = np.where(self._free, np.arange(count, dtype=np.int32), -1).reshape(self._shape)
         padded = np.pad(numbers, 1, constant_values=-1)
         onto = np.column_stack(

@@ -21,14 +21,18 @@ _RIM = 2
 class Wavefront:
     """The cheapest ways from `starts`. A step costs its length in cells, times that of its cell.
 
-    `costs` is inf where there is no way. The search ends early once it has reached `until`.
+    The search ends early once it has reached `until`.
     """
 
-    def __init__(self, costs: Array, starts: Indices, until: int | None = None) -> None:
-        self._shape = costs.shape
-        self._width = costs.shape[1] + 2 * _RIM
+    def __init__(
+        self, free: Mask, costs: Array | float, starts: Indices, until: int | None = None
+    ) -> None:
+        self._shape = free.shape
+        self._width = free.shape[1] + 2 * _RIM
         self._offsets = STEPS @ (self._width, 1)
-        self._costs = np.pad(costs, _RIM, constant_values=np.inf).ravel()
+        padded = np.full((len(free) + 2 * _RIM, self._width), np.inf)
+        np.copyto(padded[_RIM:-_RIM, _RIM:-_RIM], costs, where=free)
+        self._costs = padded.ravel()
         totals = self._totals = np.full(len(self._costs), np.inf)
         front = self._padded(starts)
         totals[front] = 0.0
