@@ -6,7 +6,7 @@ A TurtleBot3 keeps its last command for ever, and a killed process cannot send a
 import time
 from typing import Any
 
-from std_msgs.msg import Bool, Empty
+from std_msgs.msg import Bool, Empty, Int32
 
 from sdop_ros.diagnosis import Diagnosis
 from sdop_ros.motion import Command
@@ -17,9 +17,10 @@ from sdop_ros.nodes.interface.json_topics import subscribe_to_graph
 from sdop_ros.nodes.interface.subscriptions import SharedSubscriptions, subscribe_to_any_publisher
 from sdop_ros.nodes.process import run
 from sdop_ros.nodes.robot.diagnostics import Diagnostics
-from sdop_ros.nodes.robot.heartbeat import HeartbeatCheck, core_share
-from sdop_ros.nodes.robot.polling_executor import PollingExecutor
-from sdop_ros.nodes.robot.robot_node import RobotNode, make_robot_nodes
+from sdop_ros.nodes.robot.liveness.heartbeat import HeartbeatCheck
+from sdop_ros.nodes.robot.liveness.polling_executor import PollingExecutor
+from sdop_ros.nodes.robot.liveness.process_share import ProcessShare
+from sdop_ros.nodes.robot.robot_node import PROCESS_ID, RobotNode, make_robot_nodes
 
 NODE_NAME = "sdop_watchdog"
 
@@ -32,12 +33,14 @@ class Watchdog(RobotNode):
         super().__init__(NODE_NAME, robot, **options)
         timeout = self.setting("timeout", 0.3, "Seconds that the agent may be silent.")
         self._simulated_time = self.get_clock().ros_time_is_active
+        self._agent = ProcessShare()
+        if self._simulated_time:
+            self.create_subscription(Int32, f"sdop_agent/{PROCESS_ID}", self._on_pid, qos.LATCHED)
         # A heartbeat has waited half a period for the poll, on average.
         self._heartbeats = HeartbeatCheck(
-            timeout - _PERIOD / 2, simulated_time=self._simulated_time
+            timeout - _PERIOD / 2, simulated_time=self._simulated_time, share=self._agent
         )
         self._has_heard = False
-        self._polled_at = time.monotonic()
         self.poll_period = _PERIOD
         self._diagnostics = Diagnostics(self, robot)
         heartbeat = self.own_topic(topics.HEARTBEAT)
@@ -53,6 +56,9 @@ class Watchdog(RobotNode):
     def _on_heartbeat(self, _: Empty) -> None:
         self._has_heard = True
 
+    def _on_pid(self, message: Int32) -> None:
+        self._agent.pid = message.data
+
     def _on_graph(self, graph: GraphMessage | None) -> None:
         if graph is not None:
             self._fleet.hear(self.own_clock.now(), graph)
@@ -61,9 +67,14 @@ class Watchdog(RobotNode):
         self._fleet.hear_estop(message.data)
 
     def on_poll(self, began: float) -> None:
+        if self._has_heard:
+            self._has_heard = False
+            self._heartbeats.hear(self.own_clock.now(), time.monotonic())
+            wanted = max(self._heartbeats.usual_gap / 2, _PERIOD)
+            self.poll_period = min(wanted, _PERIOD_IN_SLOW_SIMULATION)
         # If this process was held up since `began`, that is no silence of the agent's.
         now = self.own_clock.now() if self._simulated_time else began
-        hold = self._check_heartbeats(now, began)
+        hold = self._heartbeats.problem(now, began)
         self.output.match_base()
         if hold is None:
             self.output.reclaim()
@@ -73,18 +84,6 @@ class Watchdog(RobotNode):
             self.output.send(Command.zero(self.config.dimension))
         if self._diagnostics.is_due(now, hold):
             self._diagnostics.publish(now, hold, "the agent is alive", Diagnosis())
-
-    def _check_heartbeats(self, now: float, wall: float) -> str | None:
-        elapsed, self._polled_at, share = wall - self._polled_at, wall, 1.0
-        if self._has_heard:
-            self._has_heard = False
-            self._heartbeats.hear(self.own_clock.now(), time.monotonic())
-            wanted = max(self._heartbeats.usual_gap / 2, _PERIOD)
-            self.poll_period = min(wanted, _PERIOD_IN_SLOW_SIMULATION)
-        elif self._simulated_time:
-            # What has held up this poll is likely to have held up the agent too.
-            share = min(core_share(), self.poll_period / max(elapsed, self.poll_period))
-        return self._heartbeats.problem(now, wall, share)
 
 
 def main() -> int:

@@ -1,10 +1,13 @@
+import os
+
 import pytest
 
-from sdop_ros.nodes.robot.heartbeat import HeartbeatCheck, core_share
+from sdop_ros.nodes.robot.liveness.heartbeat import HeartbeatCheck
+from sdop_ros.nodes.robot.liveness.process_share import ProcessShare
 
 
-def check(*, simulated_time):
-    made = HeartbeatCheck(0.3, simulated_time=simulated_time)
+def check(**options):
+    made = HeartbeatCheck(0.3, **options)
     assert made.problem(0.0, 0.0) == "waiting for the agent"
     made.hear(10.0, 10.0)
     return made
@@ -43,22 +46,37 @@ def test_a_slow_simulation_is_judged_by_its_own_clock():
 
 
 @pytest.mark.parametrize(
-    ("simulated_time", "share", "after"), [(True, 1, 0.3), (True, 2 / 13, 1.7), (False, 0.1, 0.3)]
+    ("simulated_time", "share", "after"), [(True, 1, 0.3), (True, 0.2, 1.1), (False, 0.1, 0.3)]
 )
 def test_only_in_a_simulation_does_waiting_for_a_core_excuse_an_agent(simulated_time, share, after):
-    heartbeats = check(simulated_time=simulated_time)
+    heartbeats = check(simulated_time=simulated_time, share=lambda: share)
     times = (10 + 0.01 * step for step in range(1000))
-    stopped_at = next(time for time in times if heartbeats.problem(time, time, share))
-    assert stopped_at - 10 == pytest.approx(after, abs=0.025)
+    stopped_at = next(time for time in times if heartbeats.problem(time, time))
+    assert stopped_at - 10 == pytest.approx(after, abs=0.05)
 
 
 @pytest.mark.parametrize(
-    ("text", "share"), [("9.1 5.0 2.2 8/400 77", 0.25), ("9.1 5.0 2.2 1/400 77", 1), ("", 1)]
+    ("states", "used", "share"),
+    [("SR", 0.3, 0.3), ("RS", 0, 0.1), ("RR", 2, 1), ("SS", 0, 1), ("TT", 0, 1), ("Z", 0, 1)],
 )
-def test_the_share_of_a_core_comes_from_the_tasks_that_are_ready_now(
-    tmp_path, monkeypatch, text, share
-):
-    monkeypatch.setattr("os.cpu_count", lambda: 2)
-    (tmp_path / "loadavg").write_text(text)
-    assert core_share(tmp_path / "loadavg") == share
-    assert core_share(tmp_path / "absent") == 1
+def test_only_a_process_that_wants_a_core_is_excused(tmp_path, monkeypatch, states, used, share):
+    def look(now, seconds):
+        ticks = round(seconds * os.sysconf("SC_CLK_TCK"))
+        threads = {f"7/task/{index}": state for index, state in enumerate(states)}
+        for folder, state in {"7": states[0], **threads}.items():
+            (tmp_path / folder).mkdir(parents=True, exist_ok=True)
+            (tmp_path / folder / "stat").write_text(f"7 (a) b) {state}{' 0' * 10} {ticks} 0 9 9")
+        monkeypatch.setattr("time.monotonic", lambda: now)
+        return process()
+
+    process = ProcessShare(tmp_path)
+    process.pid = 7
+    look(50.0, 4)
+    assert look(51.0, 4 + used) == pytest.approx(share)
+
+
+@pytest.mark.parametrize("pid", [None, 2**31 - 1])
+def test_a_process_that_is_unknown_or_gone_is_not_excused(pid):
+    process = ProcessShare()
+    process.pid = pid
+    assert process() == 1

@@ -1,17 +1,21 @@
 """What the agent and the watchdog share: a robot, its namespace and its command topic."""
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from rclpy.parameter import Parameter
+from std_msgs.msg import Int32
 
 from sdop_ros.errors import InputError
 from sdop_ros.nodes.clocks import OwnClock
-from sdop_ros.nodes.interface import namespaces, topics
+from sdop_ros.nodes.interface import namespaces, qos, topics
 from sdop_ros.nodes.process import FleetNode
 from sdop_ros.nodes.robot.command_output import CommandOutput
 
+PROCESS_ID = "pid"
+"""A topic under a node's own name, on simulated time, by which a watchdog finds its agent."""
 ROBOT_HELP = "The robot's name in the scenario. The namespace by default."
 
 
@@ -53,6 +57,9 @@ class RobotNode(FleetNode):
             config = replace(config, ros=topics.in_simulation(config.ros))
         self.config = config
         self.own_clock = OwnClock(self)
+        if self.get_clock().ros_time_is_active:
+            own_process = self.create_publisher(Int32, f"~/{PROCESS_ID}", qos.LATCHED)
+            own_process.publish(Int32(data=os.getpid()))
         self.output = CommandOutput(
             self, config, config.ros.stamped if stamped is None else stamped
         )

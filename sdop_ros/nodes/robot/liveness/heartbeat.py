@@ -1,26 +1,14 @@
 """Telling from its heartbeats whether an agent has died or hangs."""
 
-import os
 from collections import deque
+from collections.abc import Callable
 from itertools import pairwise
-from pathlib import Path
 from statistics import median
 
 PERIOD = 0.05
 """The most seconds between a healthy agent's heartbeats."""
 
 _REMEMBERED = 40  # heartbeats
-_LOAD = Path("/proc/loadavg")
-
-
-def core_share(load: Path = _LOAD) -> float:
-    """How much of a core a task can expect just now, from the number that are ready to run."""
-    try:
-        runnable = int(load.read_text().split()[3].partition("/")[0])
-    except (OSError, IndexError, ValueError):
-        return 1.0
-    # The reader is one of them, and stands for the task that is asked about.
-    return min(1.0, (os.cpu_count() or 1) / max(runnable, 1))
 
 
 class HeartbeatCheck:
@@ -29,10 +17,13 @@ class HeartbeatCheck:
     On a real robot only the timeout counts. A loaded machine delivers simulated time in bursts,
     and keeps an agent waiting for a core. So in a simulation the agent must also have had the
     time to answer, counted from when a heartbeat fell due. That time passes no faster than the
-    simulation usually runs, and than the agent's share of a core.
+    simulation usually runs, and than the agent's `share` of a core.
     """
 
-    def __init__(self, timeout: float, *, simulated_time: bool) -> None:
+    def __init__(
+        self, timeout: float, *, simulated_time: bool, share: Callable[[], float] = lambda: 1.0
+    ) -> None:
+        self._share = share
         self._timeout = timeout
         self._simulated_time = simulated_time
         self._heard_at: float | None = None
@@ -49,13 +40,14 @@ class HeartbeatCheck:
             gaps = [later - earlier for earlier, later in pairwise(self._arrivals)]
             self.usual_gap = max(median(gaps or [0.0]), PERIOD)
 
-    def problem(self, now: float, wall: float, share: float = 1.0) -> str | None:
-        """`share` is how much of a core the agent can have had since the last call."""
+    def problem(self, now: float, wall: float) -> str | None:
         if self._heard_at is None:
             return "waiting for the agent"
         silence = now - self._heard_at
         if self._simulated_time and silence > PERIOD:
             if self._overdue_at is not None:
+                # Asking costs time, and a heartbeat is often a little late.
+                share = self._share() if silence > 2 * PERIOD else 1.0
                 pace = min(PERIOD / self.usual_gap, share)
                 self._time_to_answer += pace * (wall - self._overdue_at)
             self._overdue_at = wall

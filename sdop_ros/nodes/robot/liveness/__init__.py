@@ -1,0 +1,1 @@
+"""How the watchdog tells whether its agent is alive."""
