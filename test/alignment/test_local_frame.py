@@ -63,3 +63,18 @@ def test_two_like_jumps_in_a_row_are_not_taken_for_a_velocity():
         local.update(tick / 10, pose, may_jump=True)
     assert local.jumps == 2
     assert local.pose.position == pytest.approx([0.02 * 59, 0.0], abs=0.005)
+
+
+@pytest.mark.parametrize("obeyed", [1.0, 0.75])
+def test_jumps_that_are_lost_in_noise_are_left_out_by_going_by_the_commands(obeyed):
+    rng, offset, places = np.random.default_rng(0), np.zeros(2), []
+    local = LocalFrame(fleet([[0, 0]]).robots[0].config.base, 0.0, Pose(np.zeros(2)))
+    for tick in range(1, 400):
+        if tick % 4 == 0:
+            offset = 0.8 * offset + rng.normal(0.0, 0.025, 2)
+        local.see_command(Command(vector([0.2, 0.0])))
+        true = vector([0.01 * obeyed * tick, 0.0])
+        local.update(tick / 20, Pose(true + offset + rng.normal(0.0, 0.005, 2)), may_jump=True)
+        places.append(local.position)
+    assert np.diff(places[200:]) == pytest.approx(0.01 * obeyed, abs=0.001)
+    assert local.to_source.point(local.position) == pytest.approx(complex(*true + offset), abs=0.02)

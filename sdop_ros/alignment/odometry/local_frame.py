@@ -9,6 +9,7 @@ import math
 from collections import deque
 
 from sdop_ros.alignment.accuracy import PoseAccuracy
+from sdop_ros.alignment.odometry.dead_reckoning import DeadReckoning
 from sdop_ros.alignment.odometry.pose_statistics import Cadence, Jitter, TurnPredictor, Wander
 from sdop_ros.alignment.transform import IDENTITY, Transform, to_array, to_complex
 from sdop_ros.geometry import Pose, wrap_angle
@@ -26,6 +27,9 @@ _JUMPS_KEPT = 12
 _LONGEST_BURST = 0.2  # s
 # A localiser that is a metre off in position is about this far off in heading.
 _YAW_PER_WANDER = 0.7  # rad
+# A pose that strays further in each step is a worse guide to the motion than the commands are.
+_MOST_WANDER = 0.004  # m
+_COMMAND_ERROR = 0.1  # m, after one metre
 # A prime that fits two bytes. Frames that begin at different moments seldom share an epoch.
 _EPOCHS = 32749
 
@@ -59,6 +63,7 @@ class LocalFrame:
         self._wander, self._cadence = Wander(), Cadence()
         self._commanded_velocity = 0.0j
         self._commanded_at = -math.inf
+        self._reckoning = DeadReckoning()
 
     @property
     def noise(self) -> PoseAccuracy:
@@ -70,11 +75,12 @@ class LocalFrame:
     @property
     def wander(self) -> float:
         """How far the pose may stray unnoticed in one step, as a standard deviation."""
-        return math.sqrt(self._wander.variance)
+        return min(math.sqrt(self._wander.variance), _MOST_WANDER)
 
     def see_command(self, command: Command) -> None:
         self.turning.see_command(command.angular)
         self._commanded_velocity = to_complex(command.linear)
+        self._reckoning.see_command(self._commanded_velocity.real)
         if command.angular or command.linear.any():
             self._commanded_at = self.time
 
@@ -99,16 +105,34 @@ class LocalFrame:
                 self._moved_at = time
             self._turn_changes.add(turn - self.turning.rate * elapsed)
             self.turning.learn(turn / elapsed)
+        reckoned = False
         if may_jump and self._base.type == "diff_drive" and time - self._commanded_at < _STOOD:
             self._wander.add(0.0 if jumped else step.imag, self.noise.position)
-            self.variance += self._wander.variance
+            self.variance += self.wander**2
             self.yaw_variance += _YAW_PER_WANDER**2 * self._wander.variance
+            speed = self._reckoning.speed(step, elapsed, self.turning.lag)
+            if reckoned := self._wander.variance > _MOST_WANDER**2:
+                step = self._reckoned(step, speed, elapsed)
         self._advance(step, turn)
         if jumped:
             self._moved_at = time
+        if jumped or reckoned:
             rotation = cmath.rect(1.0, pose.yaw - self.yaw)
             self.to_source = Transform(rotation, position - rotation * self.position)
-        self.pose = Pose(to_array(self.position), wrap_angle(self.yaw)) if self.jumps else pose
+        self.pose = (
+            Pose(to_array(self.position), wrap_angle(self.yaw))
+            if self.to_source != IDENTITY
+            else pose
+        )
+
+    def _reckoned(self, step: complex, speed: float, elapsed: float) -> complex:
+        """The commanded step. The source's own counts toward a fix, as a jump does."""
+        self.velocity = complex(speed)
+        self.variance += _COMMAND_ERROR**2 * abs(speed) * elapsed
+        if (size := self._reckoning.fix(step - speed * elapsed, elapsed)) is not None:
+            self.jumps += 1
+            self.jump_sizes.append(PoseAccuracy(size, _YAW_PER_WANDER * size))
+        return complex(speed * elapsed)
 
     def _advance(self, step: complex, turn: float) -> None:
         self.position += step * cmath.rect(1.0, self.yaw + turn / 2.0)

@@ -5,7 +5,7 @@ from collections import deque
 
 _SIGMAS = 5.0
 _LEAST_YAW_JUMP = 0.008  # rad
-_LAGS_TRIED = 7  # commands
+LAGS_TRIED = 7  # commands
 _LEARNING = 0.05
 _JITTER_SAMPLES = 60
 _JITTER_DECAY = 0.995
@@ -54,8 +54,14 @@ class TurnPredictor:
 
     def __init__(self) -> None:
         self.rate = 0.0
-        self._commands = deque([0.0] * _LAGS_TRIED, maxlen=_LAGS_TRIED)
-        self._variances = [0.0] * (_LAGS_TRIED + 1)
+        self._commands = deque([0.0] * LAGS_TRIED, maxlen=LAGS_TRIED)
+        self._variances = [0.0] * (LAGS_TRIED + 1)
+
+    @property
+    def lag(self) -> int:
+        """By how many commands the base follows best."""
+        tried = self._variances[:-1]
+        return tried.index(min(tried))
 
     def see_command(self, turn_rate: float) -> None:
         self._commands.appendleft(turn_rate)
