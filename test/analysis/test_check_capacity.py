@@ -27,8 +27,8 @@ def check(*arguments, **keys):
 def test_traffic_is_given_in_words_and_in_json():
     scenario = build_scenario(row(10, graph="complete", defaults=BURGERS))
     verdict = check_scenario(scenario)
-    # `benchmarks.traffic` measured 1.7 Mbit/s.
-    assert json.loads(verdict.to_json())["traffic"]["parked"] == pytest.approx(1.7, rel=0.2)
+    # `benchmarks.traffic` measured 1.6 Mbit/s.
+    assert json.loads(verdict.to_json())["traffic"]["parked"] == pytest.approx(1.6, rel=0.2)
     assert verdict.traffic.driving > 1.5 * verdict.traffic.parked
     assert "Mbit/s in all while driving" in describe(verdict, scenario)
     assert verdict.traffic.warning is None

@@ -17,8 +17,8 @@ WIFI = 10.0
 """Mbit/s that a lab's Wi-Fi is taken to carry, in small packets that each cross the air twice."""
 
 # In bytes:
-_PACKET, _MESSAGE_HEADER = 190.0, 8.0
-_STATION_EACH_SECOND, _DISCOVERY_EACH_SECOND = 5_000.0, 240.0
+_PACKET, _MESSAGE_HEADER = 185.0, 8.0
+_STATION_EACH_SECOND, _DISCOVERY_EACH_SECOND = 5_800.0, 220.0
 _SCANNING_BEACON, _NEAR_BEACON, _DISTANT_BEACON = 210.0, 100.0, 35.0
 _RELAY_ENTRY, _RELAY_NUMBER = 11.0, 2.0
 # While a relay fleet drives: the share of periods in which a robot has a record of its own to send,
