@@ -5,6 +5,7 @@ place that most of the group can reach is rated in metres: by how far from the o
 puts it, and by how much longer the walls would make the formation. All is in the fleet's frame.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ _CRAMPED_WEIGHT = 1.2
 _SPARE_ROOM = 0.13  # m
 # Of two sides of a wall that are about as good, the one that robots are on is better.
 _SIDE_WEIGHT, _MOST_FOR_SIDE = 0.03, 0.15
+_MOST_ROUTES = 4  # robots whose ways are measured for that
 # Without a map a closed room looks like one whose door is yet to be found. The search ends when
 # the shortest way in that is still possible is a detour of 8 m, and 8 m more for each metre gained.
 _FREE_SEARCH, _SEARCH_WEIGHT = 8.0, 0.125
@@ -112,7 +114,8 @@ class MeetingPlace:
                 self._open_floor, self.place, walls, needs.robot
             ):
                 return self.place
-        self._open_floor, self.place = best, self._toward(optimum, best, walls, needs)
+        floor = _handiest(grid, ratings, robots)
+        self._open_floor, self.place = floor, self._toward(optimum, floor, walls, needs)
         return self.place
 
     def _grid(self, optimum: Array, robots: Array, walls: Obstacles, needs: Needs) -> OccupancyGrid:
@@ -193,6 +196,16 @@ class MeetingPlace:
         fitting = int(np.cumprod(walls.distance(steps, least) >= least).sum())
         place: Array = steps[max(fitting - 1, 0)]
         return place
+
+
+def _handiest(grid: OccupancyGrid, ratings: Array, robots: Array) -> Array:
+    """The best place, or one that is nearly as good and on the side that the robots are now on."""
+    cells = np.flatnonzero(ratings <= ratings.min() + _MOST_FOR_SIDE)
+    starts = grid.nearest_free(robots[:: math.ceil(len(robots) / _MOST_ROUTES)])
+    drives = [grid.walk(start)[cells] for start in starts]
+    drives = [drive for drive in drives if np.isfinite(drive).all()] or [np.zeros(len(cells))]
+    scores = ratings[cells] + 2.0 * _SIDE_WEIGHT * np.mean(drives, axis=0)
+    return grid.center_of(cells[scores.argmin()])
 
 
 def _as_distances(places: Array, optimum: Array, mean_cost: MeanCost) -> Array:
