@@ -46,7 +46,7 @@ def test_a_slow_simulation_is_judged_by_its_own_clock():
 
 
 @pytest.mark.parametrize(
-    ("simulated_time", "share", "after"), [(True, 1, 0.3), (True, 0.2, 1.1), (False, 0.1, 0.3)]
+    ("simulated_time", "share", "after"), [(True, 1, 0.3), (True, 0.2, 1.3), (False, 0.1, 0.3)]
 )
 def test_only_in_a_simulation_does_waiting_for_a_core_excuse_an_agent(simulated_time, share, after):
     heartbeats = check(simulated_time=simulated_time, share=lambda: share)
@@ -80,3 +80,10 @@ def test_a_process_that_is_unknown_or_gone_is_not_excused(pid):
     process = ProcessShare()
     process.pid = pid
     assert process() == 1
+
+
+def test_a_stall_just_after_a_heartbeat_fell_due_is_excused_too():
+    heartbeats = check(simulated_time=True, share=lambda: 0.1)
+    assert heartbeats.problem(10.06, 10.06) is None
+    assert heartbeats.problem(10.08, 11.0) is None
+    assert heartbeats.problem(10.5, 11.1) is None

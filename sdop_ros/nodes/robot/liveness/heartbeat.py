@@ -46,9 +46,7 @@ class HeartbeatCheck:
         silence = now - self._heard_at
         if self._simulated_time and silence > PERIOD:
             if self._overdue_at is not None:
-                # Asking costs time, and a heartbeat is often a little late.
-                share = self._share() if silence > 2 * PERIOD else 1.0
-                pace = min(PERIOD / self.usual_gap, share)
+                pace = min(PERIOD / self.usual_gap, self._share())
                 self._time_to_answer += pace * (wall - self._overdue_at)
             self._overdue_at = wall
             silence = min(silence, PERIOD + self._time_to_answer)
