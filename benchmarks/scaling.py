@@ -6,18 +6,15 @@ either over a *floor* or along a *circle*. `benchmarks.parking` defines a run's 
 
 import argparse
 import math
-import time
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from benchmarks.parking import park
+from benchmarks.speed import simulate_cost
 from benchmarks.table import print_table
-from sdop_ros.analysis.score import Scorer
 from sdop_ros.geometry import Array
-from sdop_ros.scenario import build_scenario
-from sdop_ros.sim import run_fleet
 
 _SPACING = 0.8  # m
 _CPU_RUN = 10.0  # s
@@ -57,20 +54,9 @@ def crowd(count: int, layout: str, seed: int, duration: float = 180.0) -> dict[s
     }
 
 
-def cpu_seconds(data: dict[str, Any]) -> float:
-    """Of running and scoring, without the start of Python."""
-    began = time.process_time()
-    scenario = build_scenario(data)
-    scorer = Scorer(scenario)
-    for snapshot in run_fleet(scenario):
-        scorer.score(snapshot)
-    return time.process_time() - began
-
-
 def _cpu_rows(seed: int) -> Iterator[list[object]]:
-    cpu_seconds(crowd(3, "floor", seed, 1.0))
     for layout in _LAYOUTS:
-        few, many = (cpu_seconds(crowd(count, layout, seed, _CPU_RUN)) for count in (10, 100))
+        few, many = (simulate_cost(crowd(n, layout, seed, _CPU_RUN))[0] for n in (10, 100))
         yield [layout, f"{few:.1f} s", f"{many:.1f} s", f"{many / few:.1f}"]
 
 
@@ -94,7 +80,7 @@ def main() -> None:
     parser.add_argument("--sizes", type=int, nargs="*", default=[30, 100])
     arguments = parser.parse_args()
     print_table(
-        f"CPU time for {_CPU_RUN:g} s",
+        f"CPU time of `sdop simulate` for {_CPU_RUN:g} s, start-up included",
         ["Starts", "10 robots", "100 robots", "Ratio"],
         _cpu_rows(arguments.first_seed),
     )

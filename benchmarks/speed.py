@@ -72,6 +72,14 @@ def _simulate(scenario: str) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024.0
 
 
+def simulate_cost(data: Data) -> tuple[float, float]:
+    """The same for a scenario that is laid out like a file."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "fleet.yaml")
+        path.write_text(yaml.safe_dump(data), encoding="utf-8")
+        return _simulate(str(path))
+
+
 def _ring(robots: int) -> Data:
     ring = {"graph": {"type": "ring"}, "protocol": {"type": "projection"}, "defaults": {}}
     return {**problem(robots, "disjoint", 0), **ring, "duration": _RING_RUN}
@@ -79,10 +87,7 @@ def _ring(robots: int) -> Data:
 
 def _ring_rows(sizes: list[int]) -> Iterator[list[object]]:
     for robots in sorted(sizes):
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "ring.yaml")
-            path.write_text(yaml.safe_dump(_ring(robots)), encoding="utf-8")
-            seconds, memory = _simulate(str(path))
+        seconds, memory = simulate_cost(_ring(robots))
         each = 1e3 * seconds / _RING_RUN / robots
         yield [robots, f"{_RING_RUN / seconds:.2f}", f"{each:.2f}", f"{memory:.0f}"]
 
