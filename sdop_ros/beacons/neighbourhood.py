@@ -19,6 +19,7 @@ SIGHTING_RANGE = 5.0
 # A robot stays among the nearest until this many more are nearer.
 _SPARE = 1
 _OVERDUE = 1.5  # s
+_UNALIGNED = 0.1  # m
 _LOOK_AHEAD = 0.5  # s
 # A robot that is not heard may have driven on for long, which counts for who is near. It mostly
 # has not, and a disc that hides its returns also hides whatever else is there.
@@ -35,7 +36,7 @@ class Neighbourhood:
         self.distances: Array = np.full(count, math.inf)
         """As of the last review. It is inf for a robot whose place is unknown."""
         self.adjacent: set[int] = set()
-        """The very nearest, and all so close that the age of a beacon limits the speed."""
+        """The very nearest, the unaligned, and all so close that a beacon's age limits speed."""
         self.heard_at: Array = np.full(count, -math.inf)
         self.at_rest = np.ones(count, dtype=bool)
         self._in_range_at: Array = np.zeros(count)
@@ -91,6 +92,9 @@ class Neighbourhood:
         nearest = order.tolist()
         close = np.flatnonzero(nearest_soon - self._radii < self._adjacent_range)
         self.adjacent = {*nearest[:ADJACENT], *close.tolist()}
+        # A lost sighting matters most before two robots have aligned.
+        unaligned = np.maximum(self._uncertainties[order], uncertainty) > _UNALIGNED
+        self.adjacent.update(order[unaligned].tolist())
         return {
             *nearest[:NEAREST],
             *were_near.intersection(nearest),
