@@ -12,10 +12,12 @@ from sdop_ros.geometry import Array, Ball, Pose, norm, rotate
 from sdop_ros.laser import RangeModel
 from sdop_ros.laser.cleaning import CleanScan
 from sdop_ros.motion.avoidance.local_planner import LocalPlanner
+from sdop_ros.motion.avoidance.local_steering import MARGIN
 from sdop_ros.motion.base import Command
 from sdop_ros.motion.beacon import HALTED, Beacon
 from sdop_ros.motion.driver import IN_PLACE, Driver, DriverSetup, Place, unknown_cost
 from sdop_ros.motion.parking.arrival import Arrival
+from sdop_ros.motion.parking.barriers import barriers
 from sdop_ros.motion.parking.group import ParkingGroup, Surroundings
 from sdop_ros.motion.planning.look_first import LookFirst
 from sdop_ros.motion.planning.map_navigation import MapNavigation
@@ -199,8 +201,12 @@ class BodyDriver(Driver):
         if self.setup.map or self.place in IN_PLACE or not self._navigator.is_searching:
             return landmarks
         outline = seen.outline(now, position)
-        further = np.linalg.norm(outline - center, axis=1) > self._parking_reach
-        return np.concatenate([landmarks, outline[further]])
+        told = np.linalg.norm(outline - center, axis=1) > self._parking_reach
+        if not told.all():
+            # Among the slots a rough point is worth telling only if it closes a gap in a wall.
+            walls = barriers(seen.latest, self.setup.base.radius + self.setup.clearance)
+            told |= Obstacles.of(walls).distance(outline, MARGIN) < MARGIN
+        return np.concatenate([landmarks, outline[told]])
 
     def _is_listening(self, now: float) -> bool:
         """A robot that has just started gives the others a moment to say where they are."""

@@ -75,7 +75,7 @@ def test_things_that_no_robot_fits_between_are_one_barrier():
 
 def test_a_costmap_loses_a_door_that_opens_but_no_wall_to_a_grazing_beam():
     wall = np.column_stack([np.linspace(0, 2, 41), np.zeros(41)])
-    costmap, origin = Costmap(wall), vector([0, 0.2])
+    costmap, origin = Costmap(wall), vector([0.7, 0.2])
     costmap.clear(origin, 2.5, wall[:0], lambda points: points[:, 1] > -0.01)
     assert (len(costmap.points), costmap.changes) == (41, 0)
     costmap.clear(origin, 2.5, wall[:0], lambda points: abs(points[:, 0] - 1.0) < 0.42)
@@ -119,7 +119,9 @@ def assert_met(run):
 def test_a_fleet_comes_to_rest_together_at_about_the_best_place(tmp_path, name, known):
     run = meet(hard_case(name, tmp_path, known=known))
     assert_met(run)
-    assert run.slowness < (1.5 if known else 4.0)
+    # Parking takes its time however short the drive. A lap of the long shelf takes 45 s.
+    beyond_the_drive = run.time - run.time / run.slowness
+    assert beyond_the_drive < (20.0 if known or "shelf" in name else 90.0)
 
 
 @LONG

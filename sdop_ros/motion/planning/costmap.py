@@ -18,6 +18,8 @@ _SPACING = 0.06  # m between points that were seen from near by
 # Noise and the error of a pose move a wall by up to this much.
 _SAME_WALL = 0.15  # m
 _AROUND = _SAME_WALL * np.array([[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0], [0.0, -1.0]])
+# Of the sight. Further off, a small error of heading would let beams pass a whole wall.
+_CLEARING_SHARE = 0.6
 _MOST_MARKS = 20_000
 
 
@@ -44,7 +46,7 @@ class Costmap:
         A beam that grazes a wall passes some of its points, and must not open a gap in it.
         """
         self.sight = sight
-        near = np.flatnonzero(self._is_within(origin, sight))
+        near = np.flatnonzero(self._is_within(origin, _CLEARING_SHARE * sight))
         passed = near[sees_past(self.points[near])]
         if not len(passed):
             return
