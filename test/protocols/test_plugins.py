@@ -1,9 +1,11 @@
 import json
+import re
 import sys
 from functools import partial
 
 import numpy as np
 import pytest
+import yaml
 
 import sdop_ros
 from sdop_ros.agent.parts import protocol_setup
@@ -157,3 +159,14 @@ def test_the_example_is_short_and_finds_the_optimum_over_lossy_switching_links(m
     ).result
     assert result.converged
     assert result.error < 1e-4
+
+
+def test_the_manuals_sensor_steers_by_grid_points_and_the_fleet_meets(monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLE)
+    page = (EXAMPLE.parents[1] / "docs" / "own-protocol.md").read_text("utf-8")
+    (sensing,) = re.findall(r"^sensing: (.*)$", page, re.MULTILINE)
+    changes = {"defaults.base": "point", "defaults.sensing": yaml.safe_load(sensing)}
+    run = sdop_ros.simulate(sdop_ros.load_scenario(EXAMPLE / "config/fleet.yaml", changes))
+    assert run.result.converged
+    steps = run.projections[-1] / changes["defaults.sensing"]["options"]["step"]
+    np.testing.assert_allclose(steps, np.round(steps), atol=1e-6)
