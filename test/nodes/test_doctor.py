@@ -1,3 +1,4 @@
+import itertools
 import json
 import subprocess
 import sys
@@ -150,15 +151,17 @@ def test_on_a_live_system_with_one_good_robot_and_one_in_its_own_frame(lab):
     )
     lab.start("sdop_agent", robot="r2", script=remapped)
 
+    # A loaded machine needs longer to discover everything, so each attempt listens for longer.
+    listens = (str(2**attempt) for attempt in itertools.count(1))
+
     def findings():
         command = [sys.executable, "-m", "sdop_ros", "doctor", str(lab.scenario_path), "--json"]
         doctor = subprocess.Popen(
-            [*command, "--listen", "2"], env=lab.environment, stdout=subprocess.PIPE
+            [*command, "--listen", next(listens)], env=lab.environment, stdout=subprocess.PIPE
         )
         lab.wait_for(lambda: doctor.poll() is not None)
         assert doctor.returncode == 1
         found = json.loads(doctor.communicate()[0])["findings"]
-        # On a loaded machine two seconds may not be enough to discover everything.
         passed = all(f["level"] != "problem" for f in found["r1"] + found["the station"])
         r2 = {f["subject"]: f["level"] for f in found["r2"]}
         return passed and "place" in r2 and r2.get("/r2/wheels") == "ok" and found
