@@ -19,7 +19,11 @@ def format_point(point: Iterable[float]) -> str:
 def format_alignment(alignment: AlignmentResult) -> str:
     shift, turn = math.hypot(*alignment.shift), round(math.degrees(alignment.turn), 1) + 0.0
     uncertainty = "unknown" if alignment.uncertainty is None else f"{alignment.uncertainty:.3f} m"
-    return f"pose corrected by {shift:.3f} m and {turn:.1f}°, uncertainty {uncertainty}"
+    corrected = f"pose corrected by {shift:.3f} m and {turn:.1f}°"
+    if alignment.aligned_with:
+        return f"{corrected}, uncertainty {uncertainty}"
+    unaligned = f"not aligned with any other robot (uncertainty {uncertainty})"
+    return f"{corrected}, {unaligned}" if round(shift, 3) or turn else unaligned
 
 
 def displaced_meeting_place(result: Result) -> list[float] | None:

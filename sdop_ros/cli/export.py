@@ -65,7 +65,7 @@ def run(arguments: Namespace) -> int:
     if agents is not None:
         print(
             "This world gives wheel odometry, which reads zero at each robot's start. Start the "
-            f"nodes with scenario:={folder / AGENTS}, and without simulated:=true."
+            f"nodes with scenario:={folder / AGENTS}, and without their parameter `simulated`."
         )
     elif arguments.settings:
         print(f"To give the nodes the same changes, start them with scenario:={folder / AGENTS}")

@@ -144,3 +144,10 @@ def test_a_large_fleet_gets_a_short_warning():
     data = {"graph": {"type": "ring"}, "defaults": {"sensing": sensing}, "robots": fleet}
     (warning,) = check_scenario(build_scenario(data)).warnings
     assert "r1, r2, r3 and 997 more" in warning
+
+
+def test_a_condition_that_is_shown_in_plainer_words_keeps_its_released_key():
+    scenario = load_scenario("paper_empty", RELAY)
+    verdict = check_scenario(scenario)
+    assert json.loads(verdict.to_json())["conditions"]["the timeout outlasts the window"]
+    assert "links return before `protocol.timeout`" in describe(verdict, scenario)

@@ -68,7 +68,7 @@ def test_odometry_that_does_not_read_zero_at_the_start_and_every_restart(lab):
         String, "/sdop/start_readings", QoSProfile(depth=10, durability=LATCHED.durability)
     )
     odometry_reads(2 - 1j, 0.6)
-    rig.run_until(lambda: "has driven since its base was switched on" in lab.says())
+    rig.run_until(lambda: "the odometry does not read zero" in lab.says())
     lab.call("/sdop/start")
     assert_it_drives_and_knows_where()
 

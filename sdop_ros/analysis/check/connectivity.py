@@ -10,6 +10,7 @@ from sdop_ros.network.links import strong_components
 from sdop_ros.scenario import Scenario
 from sdop_ros.scenario.limits import too_many_links
 
+OUTLASTS_SILENCE = "the timeout outlasts the window"
 _UJSC = "the links connect all robots (UJSC)"
 _SAMPLED_PHASES = 24
 
@@ -95,7 +96,7 @@ def _never_connected(scenario: Scenario) -> str:
     deaf = min((group for number, group in enumerate(groups) if number not in reached), key=len)
     other = next(name for name in scenario.names if name not in deaf)
     return (
-        f"The graph never connects, so it is not UJSC: no message from the other robots reaches "
+        f"The graph never connects: no message from the other robots reaches "
         f"{listed(deaf)}. Add a link to graph.phases, such as [{other}, {deaf[0]}]."
     )
 
@@ -106,7 +107,7 @@ def outlasts_silence(scenario: Scenario) -> Condition:
     closed = (window(scenario) or 0.0) if switches(graph) else 0.0
     needed = max(closed, 1.0 / scenario.protocol.rate)
     return Condition.unless(
-        "the timeout outlasts the window",
+        OUTLASTS_SILENCE,
         f"protocol.timeout is {timeout:g} s, shorter than the window of {needed:g} s that may pass "
         "without news of a robot, so robots will be dropped and the meeting point will jump. "
         "Raise it to several windows, or leave it out."

@@ -13,7 +13,7 @@ from sdop_ros.scenario import Scenario
 
 def departures(scenario: Scenario) -> Iterator[str]:
     if isinstance(scenario.graph, ProximityGraph):
-        yield "Proximity links depend on where the robots go, so UJSC cannot be known beforehand."
+        yield "Proximity links depend on where the robots go, so they may not connect all robots."
     if unknown := [robot.name for robot in scenario.robots if robot.region is None]:
         yield (
             f"There is no `region` for {listed(unknown)}. Real robots need none, but the optimum "

@@ -22,7 +22,7 @@ _SMALL_FLEET = 30
 _HORIZON = 1e7  # s
 
 _INTEGRATED = "from the paper's equation, for ideal robots without loss, delay or noise"
-_DRIVEN = "the longest {} at top speed, plus one window of the graph"
+_DRIVEN = "the longest {} at top speed, plus the time for the links to connect all robots"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -101,9 +101,9 @@ def _angles_fade(scenario: Scenario) -> Condition:
         name,
         False,
         f"The sensing angle of {listed(list(slow))} "
-        f"{'fades too slowly' if power else 'never fades'}: ∫α tan θ is infinite, since the powers "
-        f"of stepsize and angle, {alpha.p:g} and {power:g}, do not add up to more than 1. The "
-        "robots may still meet, but no theorem says that they meet at the optimum. "
+        f"{'fades too slowly' if power else 'never fades'}, so sensing errors can add up without "
+        "limit (∫α tan θ = ∞). The robots may still meet, but no theorem says that they meet at "
+        "the optimum. "
         f"Give sensing.angle the type power, with p above {1 - alpha.p:g}.",
     )
 

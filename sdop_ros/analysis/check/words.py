@@ -24,6 +24,8 @@ _THEOREMS = {
     "angle, but gives no number",
     None: "No theorem on convergence applies",
 }
+# A condition's name is a key of `--json`, and so cannot be reworded itself.
+_PLAINER = {connectivity.OUTLASTS_SILENCE: "links return before `protocol.timeout` drops a robot"}
 _OTHER_PROTOCOLS = {
     "relay": "Relay is not the paper's protocol. Its conditions rest on tests, not on a theorem",
     "plugin": "The paper's theorems do not cover a plugin",
@@ -45,7 +47,10 @@ def describe(verdict: Verdict, scenario: Scenario) -> str:
         ("links", _links(verdict, scenario)),
         *_traffic(verdict, scenario),
         ("theory", _THEOREMS[verdict.theorem] if papers else _OTHER_PROTOCOLS[protocol.type]),
-        *((f"  {_MARKS[holds]}", name) for name, holds in verdict.conditions.items()),
+        *(
+            (f"  {_MARKS[holds]}", _PLAINER.get(name, name))
+            for name, holds in verdict.conditions.items()
+        ),
         *([("bound", _bound(verdict))] if papers else []),
         ("time", _time(verdict, scenario)),
     ]
@@ -108,12 +113,12 @@ def _optimum(verdict: Verdict) -> str:
 
 def _links(verdict: Verdict, scenario: Scenario) -> str:
     if not verdict.ujsc:
-        joined = "not known to be UJSC" if verdict.ujsc is None else "not UJSC"
+        joined = f"not {'known to connect' if verdict.ujsc is None else 'connecting'} all robots"
     elif connectivity.switches(scenario.graph):
-        joined = f"UJSC with a window of {verdict.window:g} s"
+        joined = f"switching, connecting all robots within every {verdict.window:g} s"
     else:
-        joined = "UJSC: fixed and connected"
-    return f"{'directed' if verdict.directed else 'undirected'}, {joined}"
+        joined = "fixed, connecting all robots"
+    return f"{'some one-way' if verdict.directed else 'two-way'}, {joined}"
 
 
 def _bound(verdict: Verdict) -> str:

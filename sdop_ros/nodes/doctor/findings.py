@@ -137,11 +137,12 @@ def _stream(topic: str, stream: Stream, types: tuple[str, ...], timeout: float |
         return Finding("ok", topic, text)
     if len(set(stream.arrivals)) == 1:
         return Finding("problem", topic, f"{text}: too few messages came to tell their rate")
-    text += f", {stream.rate:.1f} Hz, stamps {stream.clock_offset:+.3f} s"
+    side = "ahead of" if stream.clock_offset > 0.0 else "behind"
+    text += f", {stream.rate:.1f} Hz, stamps {abs(stream.clock_offset):.3f} s {side} this clock"
     if stream.rate * timeout < 1.0:
         return Finding("problem", topic, f"{text}: too slow for the timeout of {timeout:g} s")
     if abs(stream.clock_offset) > _MAX_OFFSET:
-        return Finding("warning", topic, f"{text}: another clock, which could hide a delay")
+        return Finding("warning", topic, f"{text}: the clocks may differ, hiding a delay")
     return Finding("ok", topic, text)
 
 

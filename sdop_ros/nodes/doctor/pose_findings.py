@@ -22,7 +22,8 @@ def place(config: AgentConfig, own: RobotFacts) -> Iterator[Finding]:
     away = norm(position - config.start.position)
     text = f"at {format_point(position)}, {away:.2f} m from `start`"
     if config.ros.pose_source == "odom_from_start":
-        yield Finding("ok", "place", "taken to be `start` and `yaw`, which nothing can check")
+        text = "assumed to be at `start` and `yaw`. Check by eye that the robot is on its mark."
+        yield Finding("ok", "place", text)
     elif away > config.safety.start_tolerance:
         yield Finding("problem", "place", f"{text}: likely a frame mix-up")
     else:

@@ -40,5 +40,8 @@ def read_shape_on_map(robot: Node, building: OccupancyMap | None) -> ConvexSet:
         )
     hull = hull_within(building, Ball(read_point(sensing["near"], 2), sensing["within"].value))
     if hull is None:
-        sensing.fail("the map shows nothing in this search area. Check `near` and `within`.")
+        sensing.fail(
+            "the map shows nothing in this search area. Check `near` and `within`. To see the area "
+            "on the map, take out `region: {type: map}` and run `sdop check` with --plot."
+        )
     return hull

@@ -17,8 +17,8 @@ READING_LOST = (
     "and restart all agents and the graph manager."
 )
 NOT_AT_ZERO = (
-    "the robot has driven since its base was switched on. It is taken to stand on its `start` "
-    "when the fleet starts, so check that it does."
+    "the odometry does not read zero. The robot is taken to stand on its `start` when the fleet "
+    "starts, so check that it does."
 )
 
 # The table that says who began a run may come a little after the news of the run.
