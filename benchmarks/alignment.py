@@ -16,7 +16,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.alignment_worlds import (
+from benchmarks.parking import has_room, straight_drive
+from benchmarks.table import print_table
+from benchmarks.worlds.pose_errors import (
     POSE_ERRORS,
     STATED_ACCURACY,
     WorldWithPasserBy,
@@ -25,8 +27,6 @@ from benchmarks.alignment_worlds import (
     lab,
     without_scanners,
 )
-from benchmarks.parking import has_room, straight_drive
-from benchmarks.table import print_table
 from sdop_ros.analysis.score import Scorer
 from sdop_ros.geometry import norm, vector
 from sdop_ros.motion import IN_PLACE, Place

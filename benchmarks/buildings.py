@@ -21,9 +21,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.alignment import STILL_FOR
-from benchmarks.alignment_worlds import POSE_ERRORS, TURRETS
-from benchmarks.building_truth import Building
 from benchmarks.table import print_table
+from benchmarks.worlds.building_truth import Building
+from benchmarks.worlds.pose_errors import POSE_ERRORS, TURRETS
 from sdop_ros.analysis.optimum import minimise_cost
 from sdop_ros.analysis.score import Scorer
 from sdop_ros.geometry import Array, Ball, norm, vector

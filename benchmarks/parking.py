@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.parking_worlds import world
+from benchmarks.worlds.scanned_objects import world
 from sdop_ros.analysis.score import Scorer
 from sdop_ros.geometry import Array, norm, vector
 from sdop_ros.motion import Place

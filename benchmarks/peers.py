@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
-from benchmarks import peer_disropt, peer_tvopt, race
-from benchmarks.problems import Data, Regions, lopsided_ring, problem
+from benchmarks.other_methods import race, with_disropt, with_tvopt
 from benchmarks.table import print_table
+from benchmarks.worlds.problems import Data, Regions, lopsided_ring, problem
 from sdop_ros.analysis.workers import run_jobs
 from sdop_ros.protocols import Schedule
 from sdop_ros.scenario import build_scenario
@@ -54,15 +54,15 @@ _METHODS = {
     "relay": Method(race.relay, [None]),
     "paper": Method(race.paper, [Schedule(2.0), *(Schedule(a, p=1.0) for a in (1.0, 3.0))]),
     "tvopt ADMM": Method(
-        peer_tvopt.admm,
+        with_tvopt.admm,
         list(itertools.product((0.5, 0.3, 0.8, 0.15, 1.5, 0.05), (1.0, 0.9, 0.75, 0.5))),
         can_run=lambda network: not network.directed,
     ),
     "tvopt tracking": Method(
-        peer_tvopt.gradient_tracking, _STEPS, can_run=lambda network: not network.directed
+        with_tvopt.gradient_tracking, _STEPS, can_run=lambda network: not network.directed
     ),
     "disropt tracking": Method(
-        peer_disropt.gradient_tracking, _STEPS, can_run=lambda network: not network.loss
+        with_disropt.gradient_tracking, _STEPS, can_run=lambda network: not network.loss
     ),
 }
 

@@ -8,8 +8,8 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from benchmarks.problems import Regions, lopsided_ring, problem
 from benchmarks.table import print_table
+from benchmarks.worlds.problems import Regions, lopsided_ring, problem
 from sdop_ros.analysis.sweep import Outcome, measure
 from sdop_ros.analysis.workers import run_jobs
 from sdop_ros.scenario import build_scenario

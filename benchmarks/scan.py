@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import scan_rig as rig
+from benchmarks.worlds import scan_rig as rig
 from sdop_ros.geometry import Array, Ball, Box, Pose, rotate, vector
 from sdop_ros.scenario import load_scenario
 from sdop_ros.sim import run_fleet

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from benchmarks.problems import Data, names, problem
 from benchmarks.table import print_table
+from benchmarks.worlds.problems import Data, names, problem
 from sdop_ros.agent import Agent
 from sdop_ros.scenario import Scenario, build_scenario
 from sdop_ros.sim.ticks import Ticks

@@ -24,10 +24,10 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool, Empty
 from std_srvs.srv import Trigger
 
-from benchmarks.hosts import OVER_UDP
+from benchmarks.network.hosts import OVER_UDP
+from benchmarks.network.traffic_tap import Tap, enter_own_network
 from benchmarks.scaling import crowd
 from benchmarks.table import print_table
-from benchmarks.traffic_tap import Tap, enter_own_network
 from sdop_ros.bringup.isolation import ROUTES_OUT
 from sdop_ros.bringup.plan import FleetPlan, Recording
 from sdop_ros.bringup.supervisor import command_line

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import yaml
 
-from benchmarks.hosts import Child, Network
+from benchmarks.network.hosts import Child, Network
 from benchmarks.scaling import crowd
 from sdop_ros.analysis.result import Result
 from sdop_ros.bringup.plan import FleetPlan, Process, Recording

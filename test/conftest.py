@@ -18,7 +18,7 @@ def pytest_runtest_setup(item):
 @pytest.fixture
 def lab(tmp_path):
     """A private ROS domain with a node to listen and speak through."""
-    from support.lab import open_lab
+    from support.ros.lab import open_lab
 
     with open_lab(tmp_path) as opened:
         yield opened

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.alignment_worlds import POSE_ERRORS, TURRETS, lab
-from benchmarks.scan_rig import ROOM, Rig
+from benchmarks.worlds.pose_errors import POSE_ERRORS, TURRETS, lab
+from benchmarks.worlds.scan_rig import ROOM, Rig
 from sdop_ros.agent import Agent
 from sdop_ros.alignment import PoseAccuracy
 from sdop_ros.geometry import Ball, Pose

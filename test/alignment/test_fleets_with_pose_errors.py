@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks.alignment import meet
-from benchmarks.alignment_worlds import (
+from benchmarks.worlds.pose_errors import (
     POSE_ERRORS,
     TURRETS,
     by_the_papers_protocol,

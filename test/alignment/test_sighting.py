@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.scan_rig import LDS_01, NO_MOUNT, placed
+from benchmarks.worlds.scan_rig import LDS_01, NO_MOUNT, placed
 from sdop_ros.alignment.sighting.association import Candidate, associate
 from sdop_ros.alignment.sighting.detection import Detector
 from sdop_ros.geometry import Ball, Box, Pose, vector

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from sdop_ros.analysis.check import check_scenario, describe, setup_warnings
-from sdop_ros.analysis.check.integrals import product_is_integrable
+from sdop_ros.analysis.check.guarantees.integrals import product_is_integrable
 from sdop_ros.cli import main
 from sdop_ros.protocols import Schedule
 from sdop_ros.scenario import build_scenario, bundled_scenarios, load_scenario

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.alignment_worlds import TURRETS
+from benchmarks.worlds.pose_errors import TURRETS
 from sdop_ros.alignment import message
 from sdop_ros.beacons.envelope import unwrap
 from sdop_ros.beacons.packing import pack, unpack

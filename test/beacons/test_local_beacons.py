@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from benchmarks.alignment_worlds import POSE_ERRORS, TURRETS
 from benchmarks.parking import park
 from benchmarks.scaling import crowd
+from benchmarks.worlds.pose_errors import POSE_ERRORS, TURRETS
 from sdop_ros.alignment.message import without_alignment
 from sdop_ros.beacons.envelope import unwrap
 from sdop_ros.motion import Place

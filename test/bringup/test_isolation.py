@@ -9,8 +9,8 @@ import pytest
 
 from sdop_ros.bringup import isolation
 from sdop_ros.errors import InputError
-from support.gazebo import needs_gazebo
-from support.launching import needs_launch_testing
+from support.ros.gazebo import needs_gazebo
+from support.ros.launching import needs_launch_testing
 
 THEIRS = {
     "ROS_AUTOMATIC_DISCOVERY_RANGE": "OFF",

@@ -16,8 +16,8 @@ import yaml
 
 from sdop_ros.bringup import isolation
 from support.fleets import ball, robots
-from support.gazebo import needs_gazebo
-from support.launching import needs_launch_testing
+from support.ros.gazebo import needs_gazebo
+from support.ros.launching import needs_launch_testing
 from support.waiting import wait_until
 
 pytestmark = [

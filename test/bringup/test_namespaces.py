@@ -10,7 +10,7 @@ from sdop_ros.errors import InputError
 from sdop_ros.nodes.interface import namespaces, topics
 from sdop_ros.scenario import build_scenario
 from support.fleets import ball, robots
-from support.launching import needs_launch_testing
+from support.ros.launching import needs_launch_testing
 
 FLEET = {"robots": robots(([0, 0], ball(1, 0, 1)), ([2, 0], ball(1, 0, 1)))}
 

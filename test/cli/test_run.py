@@ -16,7 +16,7 @@ from sdop_ros.scenario import find_scenario, load_scenario
 from support.convergence import assert_paper_example_converged
 from support.fleets import ball, final_positions, outcome, robots
 from support.plugins import EXAMPLE
-from support.running import Run, is_alive, read_proc
+from support.ros.running import Run, is_alive, read_proc
 from support.waiting import wait_until
 
 pytestmark = pytest.mark.ros

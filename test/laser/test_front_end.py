@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.scan_rig import LDS_01, NO_MOUNT, ROOM, placed
+from benchmarks.worlds.scan_rig import LDS_01, NO_MOUNT, ROOM, placed
 from sdop_ros.geometry import Ball, Pose
 from sdop_ros.laser import Mount, PoseTrack, ScanFrontEnd
 from sdop_ros.laser.cleaning import CleanScan

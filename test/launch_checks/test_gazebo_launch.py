@@ -7,8 +7,8 @@ from pathlib import Path
 
 from sdop_ros import load_run
 from sdop_ros.testing import convergence_check
-from support.gazebo import CAN_RUN_GAZEBO, needs_gazebo
-from support.launching import after_shutdown
+from support.ros.gazebo import CAN_RUN_GAZEBO, needs_gazebo
+from support.ros.launching import after_shutdown
 
 if CAN_RUN_GAZEBO:
     generate_test_description, TestRun, TestOutcome = convergence_check(

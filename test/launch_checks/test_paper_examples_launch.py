@@ -4,7 +4,7 @@ import unittest
 
 from sdop_ros.testing import convergence_check
 from support.convergence import assert_paper_example_converged
-from support.launching import CAN_LAUNCH, after_shutdown, needs_launch_testing
+from support.ros.launching import CAN_LAUNCH, after_shutdown, needs_launch_testing
 
 if CAN_LAUNCH:
     generate_test_description, TestRun, TestOutcome = convergence_check(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sdop_ros import load_run
 from sdop_ros.testing import convergence_check
-from support.launching import CAN_LAUNCH, after_shutdown, needs_launch_testing
+from support.ros.launching import CAN_LAUNCH, after_shutdown, needs_launch_testing
 
 if CAN_LAUNCH:
     generate_test_description, TestRun, TestOutcome = convergence_check(

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from benchmarks.alignment_worlds import POSE_ERRORS, TURRETS
-from benchmarks.building_truth import Building
 from benchmarks.buildings import meet
+from benchmarks.worlds.building_truth import Building
+from benchmarks.worlds.pose_errors import POSE_ERRORS, TURRETS
 from sdop_ros.geometry import Ball, norm, vector
 from sdop_ros.motion import Place
 from sdop_ros.motion.parking.barriers import barriers

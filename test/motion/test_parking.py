@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from benchmarks.parking import paper_world, park
-from benchmarks.parking_worlds import world
+from benchmarks.worlds.scanned_objects import world
 from sdop_ros.motion import Place, body_driver
 from sdop_ros.radio import Radio
 from sdop_ros.scenario import load_scenario

@@ -134,7 +134,7 @@ def test_what_can_be_known_before_a_robot_moves_is_said(keys, seen, line):
 def test_on_a_live_system_with_one_good_robot_and_one_in_its_own_frame(lab):
     from geometry_msgs.msg import Twist
 
-    from support.plant import Plant
+    from support.ros.plant import Plant
 
     lab.write_scenario(FLEET)
     plants = [Plant(lab.node, name, [0, 0]) for name in ("r1", "r2")]

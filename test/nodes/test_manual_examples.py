@@ -28,7 +28,7 @@ def test_the_scenarios_for_real_robots_load():
 def test_the_client_waits_until_the_robots_have_met(lab):
     from std_msgs.msg import Bool
 
-    from support.plant import LATCHED
+    from support.ros.plant import LATCHED
 
     met = lab.node.create_publisher(Bool, "/sdop/met", LATCHED)
     met.publish(Bool(data=False))

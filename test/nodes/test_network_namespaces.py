@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 import yaml
 
-from benchmarks.hosts import Network
+from benchmarks.network.hosts import Network
 from sdop_ros.bringup.plan import FleetPlan, Recording
 from sdop_ros.bringup.supervisor import command_line
 from support.fleets import ball, robots
@@ -65,7 +65,7 @@ def test_the_fleet_meets_despite_loss_a_partition_and_a_killed_agent(network, tm
     for entry in FLEET["robots"]:
         name = entry["name"]
         ports[name] = network.add_host(name)
-        base = [sys.executable, "-m", "support.wall_time_base", name, *map(str, entry["start"])]
+        base = [sys.executable, "-m", "support.ros.wall_time_base", name, *map(str, entry["start"])]
         bases[name] = network.start(name, base)
         agent, watchdog = map(
             command_line, fleet.robot(name, use_sim_time=False, namespaced_tf=False)

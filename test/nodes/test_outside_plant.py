@@ -25,7 +25,7 @@ def fleet(*phases, **changes):
 
 
 def rig_for(lab, scenario, **options):
-    from support.plant import Rig
+    from support.ros.plant import Rig
 
     return Rig(lab, scenario, drives=False, **options)
 
@@ -52,7 +52,7 @@ def test_cmd_vel_is_the_equation_and_a_closed_link_has_no_effect(lab):
 def test_on_wall_time_in_3_d_and_in_the_body_frame(lab):
     from geometry_msgs.msg import PointStamped, PoseStamped
 
-    from support.plant import Plant
+    from support.ros.plant import Plant
 
     region = {"type": "ball", "center": [4, 0, 5], "radius": 1}
     lab.write_scenario({"protocol": {"stepsize": 2}, "robots": robots(([1, 0, 1], region))})
@@ -91,7 +91,7 @@ def test_a_user_cuts_and_restores_a_link(lab):
 def test_unfit_messages_are_dropped_and_counted_and_a_silent_neighbour_expires(lab):
     from std_msgs.msg import String
 
-    from support.plant import LATCHED, estimate
+    from support.ros.plant import LATCHED, estimate
 
     def dropped():
         return int(lab.value("dropped messages"))
@@ -119,7 +119,7 @@ def test_a_command_of_the_wrong_type_is_named(lab):
 
 
 def test_a_base_that_comes_late_and_takes_the_other_type_than_was_guessed(lab):
-    from support.plant import Plant
+    from support.ros.plant import Plant
 
     lab.write_scenario(fleet([]))
     lab.start("sdop_agent", robot="r1")

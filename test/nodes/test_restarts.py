@@ -20,7 +20,7 @@ def agents_t(rig):
 
 @pytest.fixture
 def rig(lab):
-    from support.plant import Rig
+    from support.ros.plant import Rig
 
     rig = Rig(lab, FLEET, drives=False)
     rig.run_until(lambda: rig.plant.moving and agents_t(rig) > 5)
@@ -63,7 +63,7 @@ def test_a_simulated_clock_that_jumps_back(rig):
 
 
 def test_a_robot_whose_clock_is_far_from_the_graph_managers_and_its_bases(lab):
-    from support.plant import Rig, stamp_at
+    from support.ros.plant import Rig, stamp_at
 
     class SkewedRig(Rig):
         def start_manager(self, **parameters):

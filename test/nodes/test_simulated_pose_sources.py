@@ -10,7 +10,7 @@ from sdop_ros.bringup.plan import FleetPlan, Recording
 from sdop_ros.scenario import load_scenario
 from sdop_ros.sim.body import Body
 from support.fleets import ball, final_positions
-from support.running import Run
+from support.ros.running import Run
 
 DRIFT = {"placement_error": 0.05, "placement_yaw_error": 0.05, "odometry_turn_error": 0.05}
 LOCALISED = {**DRIFT, "localiser_error": 0.05, "localiser_yaw_error": 0.03, "pose_noise": 0.001}

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.scan_rig import Rig, placed
+from benchmarks.worlds.scan_rig import Rig, placed
 from sdop_ros.geometry import Ball, Box, Pose, rotate, vector
 from sdop_ros.sensing.scan_sensor import OFF_CENTRE
 

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks import scan_rig as rig
 from benchmarks.scan import end_points
+from benchmarks.worlds import scan_rig as rig
 from sdop_ros.agent import Agent
 from sdop_ros.analysis.score import Scorer
 from sdop_ros.geometry import Ball, vector

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.scan_rig import LDS_01, ROOM, Rig, placed
+from benchmarks.worlds.scan_rig import LDS_01, ROOM, Rig, placed
 from sdop_ros.geometry import Ball, Box, Ellipsoid, Pose, rotate, vector
 from sdop_ros.sensing.scan_sensor import EMPTY_AREA, IS_WALL, NOT_SEEN
 from sdop_ros.sensing.tracking.surface_memory import MAX_SURFACE_POINTS

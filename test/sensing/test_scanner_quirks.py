@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.scan_rig import LDS_01, NO_MOUNT, ROOM, placed
+from benchmarks.worlds.scan_rig import LDS_01, NO_MOUNT, ROOM, placed
 from sdop_ros.geometry import Ball, Box, Pose, vector
 from sdop_ros.laser import scan_health as problems
 from sdop_ros.sensing import PoseTrack, Scan, ScanHealth, ScanSensor, place_scan

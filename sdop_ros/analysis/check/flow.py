@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from sdop_ros.analysis.check import connectivity
+from sdop_ros.analysis.check.guarantees import connectivity
 from sdop_ros.geometry import Array
 from sdop_ros.network import Links
 from sdop_ros.protocols.projection import stable_share

@@ -5,9 +5,9 @@ from itertools import islice
 
 import numpy as np
 
-from sdop_ros.analysis.check import connectivity
 from sdop_ros.analysis.check.building import drive_lengths
 from sdop_ros.analysis.check.flow import ideal_flow
+from sdop_ros.analysis.check.guarantees import connectivity
 from sdop_ros.analysis.optimum import OptimalSet
 from sdop_ros.geometry import Array
 from sdop_ros.network import ProximityGraph

@@ -6,7 +6,7 @@ The sizes and relay's rates were fitted to `benchmarks.traffic`.
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sdop_ros.analysis.check import connectivity
+from sdop_ros.analysis.check.guarantees import connectivity
 from sdop_ros.beacons import neighbourhood, schedule
 from sdop_ros.network import ProximityGraph
 from sdop_ros.protocols.relay.gossip.timing import Timing

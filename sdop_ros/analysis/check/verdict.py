@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Literal
 
-from sdop_ros.analysis.check import connectivity
-from sdop_ros.analysis.check.bound import hull_bound
 from sdop_ros.analysis.check.building import meeting_place
 from sdop_ros.analysis.check.condition import all_hold
-from sdop_ros.analysis.check.departures import departures
 from sdop_ros.analysis.check.forecast import Forecast, forecast
+from sdop_ros.analysis.check.guarantees import connectivity
+from sdop_ros.analysis.check.guarantees.bound import hull_bound
+from sdop_ros.analysis.check.guarantees.departures import departures
+from sdop_ros.analysis.check.guarantees.promise import Promise, promise
 from sdop_ros.analysis.check.hazards import hazards
-from sdop_ros.analysis.check.promise import Promise, promise
 from sdop_ros.analysis.check.traffic import Traffic, traffic
 from sdop_ros.analysis.optimum import OptimalSet
 from sdop_ros.geometry import ConvexSet, grow

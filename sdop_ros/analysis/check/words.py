@@ -2,7 +2,7 @@
 
 import textwrap
 
-from sdop_ros.analysis.check import connectivity
+from sdop_ros.analysis.check.guarantees import connectivity
 from sdop_ros.analysis.check.traffic import in_megabits
 from sdop_ros.analysis.check.verdict import Verdict
 from sdop_ros.analysis.summary import format_point

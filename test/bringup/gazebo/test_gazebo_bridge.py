@@ -6,7 +6,7 @@ import yaml
 from sdop_ros.bringup.gazebo.bridge import bridge_file
 from sdop_ros.bringup.gazebo.releases import FORTRESS, HARMONIC
 from sdop_ros.bringup.plan import FleetPlan, Recording
-from support.gazebo import fleet, menagerie, world_of
+from support.ros.gazebo import fleet, menagerie, world_of
 
 MOCAP = {"pose_source": "pose", "pose_topic": "/mocap/r2", "scan_topic": "/lidar", "stamped": True}
 JACKAL = {"pose_source": "odom_from_start", "pose_topic": "platform/odom", "cmd_vel_topic": "go"}

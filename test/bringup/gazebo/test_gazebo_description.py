@@ -7,7 +7,7 @@ import pytest
 
 from sdop_ros.bringup.gazebo.releases import ROS_GZ_LAUNCH_FILE
 from sdop_ros.errors import InputError
-from support.launching import needs_launch_testing
+from support.ros.launching import needs_launch_testing
 
 pytestmark = needs_launch_testing
 

@@ -11,7 +11,7 @@ from sdop_ros.bringup.gazebo.imported.assembly import Imports
 from sdop_ros.bringup.gazebo.releases import FORTRESS, HARMONIC
 from sdop_ros.errors import InputError
 from support.fleets import ball
-from support.gazebo import fleet, numbers
+from support.ros.gazebo import fleet, numbers
 
 DRIVE = """<plugin filename="gz-sim-diff-drive-system" name="gz::sim::systems::DiffDrive">
   <topic>/drive</topic><odom_topic>odom</odom_topic><tf_topic>/tf</tf_topic></plugin>"""

@@ -4,7 +4,7 @@ from sdop_ros.bringup.gazebo.limits import caveats, require_representable
 from sdop_ros.bringup.gazebo.releases import HARMONIC, release_of
 from sdop_ros.errors import InputError
 from support.fleets import ball
-from support.gazebo import fleet, menagerie
+from support.ros.gazebo import fleet, menagerie
 
 BURGER = {"base": "turtlebot3_burger"}
 REFUSED = {

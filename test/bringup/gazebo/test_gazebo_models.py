@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sdop_ros.geometry import Ball, Pose, norm, rotate, vector
-from support.gazebo import menagerie, needs_gazebo, running_gazebo
+from support.ros.gazebo import menagerie, needs_gazebo, running_gazebo
 
 pytestmark = [needs_gazebo, pytest.mark.ros]
 

@@ -14,7 +14,7 @@ from sdop_ros.cli import main
 from sdop_ros.errors import InputError
 from sdop_ros.scenario import load_scenario
 from sdop_ros.sim.pose_errors import Odometry, true_start
-from support.gazebo import fleet, needs_gazebo, numbers, running_gazebo, world_of
+from support.ros.gazebo import fleet, needs_gazebo, numbers, running_gazebo, world_of
 
 FAULTS = {
     "placement_error": 0.05,

@@ -11,7 +11,7 @@ from sdop_ros.bringup.gazebo import sdf
 from sdop_ros.bringup.gazebo.folder import export
 from sdop_ros.bringup.gazebo.releases import HARMONIC, RELEASES
 from sdop_ros.scenario import bundled_scenarios, load_scenario
-from support.gazebo import fleet, menagerie, world_of
+from support.ros.gazebo import fleet, menagerie, world_of
 
 FLAT = [name for name in bundled_scenarios() if load_scenario(name).dimension == 2]
 OWN = {

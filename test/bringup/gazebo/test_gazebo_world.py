@@ -7,7 +7,7 @@ from sdop_ros.analysis.palette import robot_colour
 from sdop_ros.bringup.gazebo.releases import FORTRESS, HARMONIC, IONIC
 from sdop_ros.bringup.gazebo.world import world_files
 from sdop_ros.scenario import load_scenario
-from support.gazebo import fleet, menagerie, numbers, world_of
+from support.ros.gazebo import fleet, menagerie, numbers, world_of
 
 BURGER = {"base": "turtlebot3_burger"}
 

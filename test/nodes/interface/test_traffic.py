@@ -39,7 +39,7 @@ def having(kind, heard):
 
 
 def test_a_closed_link_carries_beacons_but_no_message(lab):
-    from support.plant import Rig
+    from support.ros.plant import Rig
 
     scenario = {"graph": links(["r1", "r2"]), "defaults": {"base": "turtlebot3_burger"}}
     rig = Rig(lab, {**scenario, "robots": THREE})
@@ -55,7 +55,7 @@ def test_agents_leave_the_plain_topics_to_a_program_that_plays_a_robot(lab):
     from std_msgs.msg import String, UInt8MultiArray
 
     from sdop_ros.nodes.interface import conversions
-    from support.plant import Plant, Rig
+    from support.ros.plant import Plant, Rig
 
     scenario = {"protocol": {"type": "relay"}, "graph": {"type": "complete"}, "robots": THREE}
     rig = Rig(lab, {**scenario, "defaults": {"base": "turtlebot3_burger"}}, drives=False)
@@ -95,8 +95,8 @@ def test_agents_leave_the_plain_topics_to_a_program_that_plays_a_robot(lab):
 def test_a_played_robot_is_heard_through_a_discovery_server_too(tmp_path, monkeypatch):
     from geometry_msgs.msg import PoseStamped
 
-    from support.lab import Lab
-    from support.plant import Plant, Rig
+    from support.ros.lab import Lab
+    from support.ros.plant import Plant, Rig
 
     program = shutil.which("fast-discovery-server", path=f"{sys.prefix}/bin:{os.environ['PATH']}")
     if program is None:

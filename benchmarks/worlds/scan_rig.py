@@ -33,7 +33,7 @@ ROOM = (
 )
 BURGER_SPEED = 0.22  # m/s
 
-RECORDING = Path(__file__).resolve().parents[2] / "shared" / "data" / "lab_scans.npz"
+RECORDING = Path(__file__).resolve().parents[3] / "shared" / "data" / "lab_scans.npz"
 RECORDING_RATE = 10.0  # Hz
 SETTLING = 5.0  # s
 

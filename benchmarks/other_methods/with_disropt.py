@@ -13,7 +13,7 @@ from disropt.communicators import Communicator
 from disropt.functions import AbstractFunction
 from disropt.problems import Problem
 
-from benchmarks.race import Race
+from benchmarks.other_methods.race import Race
 from sdop_ros.geometry import Array, ConvexSet
 
 

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from sdop_ros.analysis.check import connectivity
 from sdop_ros.analysis.check.condition import listed
-from sdop_ros.analysis.check.promise import angles, scanning, sensor_plugins
+from sdop_ros.analysis.check.guarantees import connectivity
+from sdop_ros.analysis.check.guarantees.promise import angles, scanning, sensor_plugins
 from sdop_ros.network import ProximityGraph
 from sdop_ros.protocols.projection import stable_share
 from sdop_ros.scenario import Scenario

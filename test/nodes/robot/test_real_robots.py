@@ -44,7 +44,7 @@ def test_odometry_that_does_not_read_zero_at_the_start_and_every_restart(lab):
     from rclpy.qos import QoSProfile
     from std_msgs.msg import String
 
-    from support.plant import LATCHED, Rig
+    from support.ros.plant import LATCHED, Rig
 
     def a_new_manager_has_the_reading():
         tables = [json.loads(message.data) for message in readings]
@@ -93,7 +93,7 @@ def test_odometry_that_does_not_read_zero_at_the_start_and_every_restart(lab):
 
 @pytest.mark.long
 def test_a_first_heading_far_from_yaw_holds_the_robot(lab):
-    from support.plant import Rig
+    from support.ros.plant import Rig
 
     rig = Rig(lab, burger(0.1), autostart=False, yaw=0.1 - math.pi)
     rig.run_until(lambda: "waiting for /sdop/start; the first heading is far" in lab.says())
@@ -105,7 +105,7 @@ def test_a_first_heading_far_from_yaw_holds_the_robot(lab):
 def test_a_localisers_rare_fixes_with_a_covariance_are_carried_forward_by_odometry(lab):
     from geometry_msgs.msg import PoseWithCovarianceStamped
 
-    from support.plant import TICK_NS, Rig, fill_pose
+    from support.ros.plant import TICK_NS, Rig, fill_pose
 
     def fix_now_and_then(stamp):
         if rig.nanoseconds // TICK_NS % 40 == 0:
@@ -129,7 +129,7 @@ def test_a_localisers_rare_fixes_with_a_covariance_are_carried_forward_by_odomet
 def test_a_shared_command_topic_is_left_alone_except_in_an_emergency(lab):
     from std_msgs.msg import Bool
 
-    from support.plant import LATCHED, Rig
+    from support.ros.plant import LATCHED, Rig
 
     def commands_in_a_second(**options):
         first = len(rig.plant.commands)

@@ -12,7 +12,7 @@ from sdop_ros.bringup.gazebo.releases import HARMONIC, installed_release
 from sdop_ros.bringup.gazebo.world import WORLD, world_files
 from sdop_ros.scenario import build_scenario
 from support.fleets import ball
-from support.launching import CAN_LAUNCH
+from support.ros.launching import CAN_LAUNCH
 
 
 def _why_gazebo_cannot_run():
@@ -80,7 +80,7 @@ def running_gazebo(scenario, folder):
     """An exported world and its bridge, without agents, in a lab of their own."""
     from ament_index_python.packages import get_package_prefix
 
-    from support.lab import open_lab
+    from support.ros.lab import open_lab
 
     release = installed_release()
     export(scenario, release, folder / "written", render_engine="ogre")

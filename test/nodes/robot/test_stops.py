@@ -33,7 +33,7 @@ sys.exit(main(functools.partial(Agent, protocol=Failing)))
 
 
 def driving_rig(lab, **options):
-    from support.plant import Rig
+    from support.ros.plant import Rig
 
     rig = Rig(lab, LONG_DRIVE, **options)
     rig.with_scan()
@@ -43,7 +43,7 @@ def driving_rig(lab, **options):
 
 @pytest.fixture(scope="module")
 def shared_rig(tmp_path_factory):
-    from support.lab import open_lab
+    from support.ros.lab import open_lab
 
     folder = tmp_path_factory.mktemp("stops")
     script = folder / "failing_agent.py"
@@ -75,7 +75,7 @@ def test_a_pose_that_stops_coming(rig):
 
 @pytest.mark.parametrize("lag", ["frozen", "late"])
 def test_a_pose_that_comes_but_is_old(rig, lag):
-    from support.plant import stamp_at
+    from support.ros.plant import stamp_at
 
     frozen = rig.nanoseconds
     rig.senses["pose"] = lambda _: rig.plant.publish_pose(
@@ -106,7 +106,7 @@ def test_a_scan_that_stops_coming(rig):
 
 
 def test_a_scan_that_is_frozen(rig):
-    from support.plant import stamp_at
+    from support.ros.plant import stamp_at
 
     frozen = stamp_at(rig.nanoseconds)
     rig.senses["scan"] = lambda _: rig.plant.publish_scan(frozen, [3.0] * 5 + [0.0] * 355)
@@ -132,7 +132,7 @@ def test_the_emergency_stop(rig, kind):
     from rclpy.qos import qos_profile_sensor_data
     from std_msgs.msg import Bool
 
-    from support.plant import LATCHED
+    from support.ros.plant import LATCHED
 
     profile = {"volatile": 10, "latched": LATCHED, "best-effort": qos_profile_sensor_data}[kind]
     button = rig.lab.node.create_publisher(Bool, "/sdop/estop", profile)
@@ -198,7 +198,7 @@ def test_an_agent_that_starts_after_a_volatile_emergency_stop_stays_put(lab):
 
 
 def test_a_physical_robot_waits_for_start_and_for_a_pose_near_its_start(lab):
-    from support.plant import Rig
+    from support.ros.plant import Rig
 
     rig = Rig(lab, {**LONG_DRIVE, "robots": robots(([3, 2], ball(500, 0, 1)))}, autostart=False)
     rig.with_scan()

@@ -1,11 +1,11 @@
-"""Run as `python -m support.wall_time_base NAME X Y`: a `Plant` in a process of its own."""
+"""Run as `python -m support.ros.wall_time_base NAME X Y`: a `Plant` in a process of its own."""
 
 import sys
 import time
 
 import rclpy
 
-from support.plant import TICK, Plant
+from support.ros.plant import TICK, Plant
 
 
 def main(name, x, y):

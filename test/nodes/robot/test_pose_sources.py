@@ -23,7 +23,7 @@ def open_source(lab, source, **keys):
 
 
 def message(message_type, position, yaw, frame, second=1):
-    from support.plant import fill_pose
+    from support.ros.plant import fill_pose
 
     made = message_type()
     made.header.frame_id, made.header.stamp.sec = frame, second
@@ -62,7 +62,7 @@ def test_a_latched_amcl_pose_is_carried_forward_by_odometry(lab):
     from geometry_msgs.msg import PoseWithCovarianceStamped as Fix
     from nav_msgs.msg import Odometry
 
-    from support.plant import LATCHED
+    from support.ros.plant import LATCHED
 
     amcl = lab.node.create_publisher(Fix, "amcl_pose", LATCHED)
     amcl.publish(message(Fix, (10, 20), math.pi / 2, "map"))
@@ -82,7 +82,7 @@ def test_a_fix_from_before_the_agent_is_trusted_less_and_amcl_is_asked_for_anoth
     from nav_msgs.msg import Odometry
     from std_srvs.srv import Empty
 
-    from support.plant import LATCHED
+    from support.ros.plant import LATCHED
 
     def fix(x, second):
         made = message(Fix, (x, 0), 0, "map", second)
@@ -145,7 +145,7 @@ def test_the_scanners_mount_comes_from_tf(lab, topic, prefix):
     from geometry_msgs.msg import TransformStamped
     from tf2_msgs.msg import TFMessage
 
-    from support.plant import LATCHED, Rig
+    from support.ros.plant import LATCHED, Rig
 
     mount = TransformStamped(child_frame_id=f"{prefix}base_scan")
     mount.header.frame_id, mount.transform.translation.x = f"{prefix}base_link", 0.05

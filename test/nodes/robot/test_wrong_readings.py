@@ -22,7 +22,7 @@ def see_walls(rig, behind=math.inf, skid_rate=0.0):
 
     At `skid_rate` the scanner turns in it, unknown to the pose.
     """
-    from support.plant import TICK_NS
+    from support.ros.plant import TICK_NS
 
     rng = np.random.default_rng(0)
     began = rig.now
@@ -39,8 +39,8 @@ def see_walls(rig, behind=math.inf, skid_rate=0.0):
 
 @pytest.fixture(scope="module")
 def shared_rig(tmp_path_factory):
-    from support.lab import open_lab
-    from support.plant import Rig
+    from support.ros.lab import open_lab
+    from support.ros.plant import Rig
 
     with open_lab(tmp_path_factory.mktemp("readings")) as lab:
         rig = Rig(lab, LONG_DRIVE)
@@ -104,7 +104,7 @@ def test_wheels_that_slip(rig):
 
 @pytest.mark.long
 def test_a_robot_that_skids_round_unknown_to_its_odometry(lab):
-    from support.plant import Rig
+    from support.ros.plant import Rig
 
     rig = Rig(lab, LONG_DRIVE)
     see_walls(rig)

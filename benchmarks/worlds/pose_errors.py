@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.parking_worlds import world
+from benchmarks.worlds.scanned_objects import world
 from sdop_ros.geometry import Array, Ball, norm, rotate, vector
 from sdop_ros.scenario import Scenario
 from sdop_ros.sim import Ticks, World

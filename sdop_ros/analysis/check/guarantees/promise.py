@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from sdop_ros.analysis.check import connectivity
 from sdop_ros.analysis.check.condition import Condition, all_hold, listed
-from sdop_ros.analysis.check.integrals import is_constant, product_is_integrable
+from sdop_ros.analysis.check.guarantees import connectivity
+from sdop_ros.analysis.check.guarantees.integrals import is_constant, product_is_integrable
 from sdop_ros.network import PeriodicGraph
 from sdop_ros.protocols import Schedule
 from sdop_ros.scenario import Scenario

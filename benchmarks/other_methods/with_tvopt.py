@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from tvopt import costs, distributed_solvers, networks, sets
 
-from benchmarks.race import Race
+from benchmarks.other_methods.race import Race
 from sdop_ros.geometry import Array, ConvexSet
 
 _UNTIL_FINISHED = 10**9

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sdop_ros.analysis.check.promise import angles, unknown_angles
+from sdop_ros.analysis.check.guarantees.promise import angles, unknown_angles
 from sdop_ros.geometry import ConvexSet
 from sdop_ros.scenario import Scenario
 

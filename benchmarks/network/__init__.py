@@ -1,0 +1,1 @@
+"""Private networks between processes on this machine, and counting what crosses them."""

@@ -1,0 +1,1 @@
+"""Other distributed optimisers, on the same problems and graphs as our protocols."""

@@ -1,0 +1,1 @@
+"""What is proved of a scenario, and which assumptions of the proofs it meets."""

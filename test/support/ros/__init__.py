@@ -1,0 +1,1 @@
+"""What the tests share that start real nodes, launch files or Gazebo."""
