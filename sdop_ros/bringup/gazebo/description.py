@@ -32,7 +32,7 @@ from sdop_ros.bringup.gazebo.limits import caveats, require_representable
 from sdop_ros.bringup.gazebo.releases import ROS_GZ_LAUNCH_FILE, Release, installed_release
 from sdop_ros.bringup.gazebo.world import RENDER_ENGINES, WORLD, needs_renderer
 from sdop_ros.bringup.launch_actions import Arguments, Declarations
-from sdop_ros.bringup.plan import Process, parse_speed
+from sdop_ros.bringup.plan import FleetPlan, Process, parse_speed
 from sdop_ros.errors import InputError
 from sdop_ros.nodes.interface import topics
 from sdop_ros.scenario import Scenario
@@ -58,6 +58,8 @@ def gazebo() -> LaunchDescription:
 def _make_actions(arguments: Arguments) -> list[Any]:
     fleet = arguments.fleet()
     require_representable(fleet.scenario)
+    if scanners := Imports(fleet.scenario, arguments["world"]).missing_scanners():
+        fleet = FleetPlan(fleet.path, scanners)
     choice = arguments["odometry"]
     interfaces = odometry.interfaces(fleet.scenario, choice)
     imports = Imports(fleet.scenario, arguments["world"])

@@ -7,6 +7,7 @@ import pytest
 
 from sdop_ros.bringup.gazebo.releases import ROS_GZ_LAUNCH_FILE
 from sdop_ros.errors import InputError
+from support.ros.gazebo import fleet
 from support.ros.launching import needs_launch_testing
 
 pytestmark = needs_launch_testing
@@ -90,6 +91,19 @@ def test_only_scanners_without_a_display_render_off_screen(prefix, monkeypatch):
     monkeypatch.delenv("DISPLAY")
     assert prepare(headless="true")[0][-3:-1] == ["-s", "--headless-rendering"]
     assert prepare(headless="true", scenario="paper_empty")[0][-2] == "-s"
+
+
+def test_robots_get_scanners_in_a_users_world(prefix):
+    file, world = prefix / "fleet.yaml", prefix / "hall.sdf"
+    file.write_bytes(fleet({}, {}, defaults={"base": "turtlebot3_burger"}).source)
+    world.write_text('<sdf version="1.8"><world name="hall"/></sdf>')
+
+    def bridge(**arguments):
+        written = Path(prepare(scenario=str(file), **arguments)[0][-1])
+        return written.with_name("bridge.yaml").read_text()
+
+    assert "/r2/scan" not in bridge()
+    assert "/r2/scan" in bridge(world=str(world))
 
 
 def test_each_launch_keeps_to_itself_unless_told_otherwise(prefix):

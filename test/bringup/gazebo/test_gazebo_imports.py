@@ -140,3 +140,15 @@ def test_a_missing_world_or_model_is_named():
         Imports(fleet({}), "absent")
     with pytest.raises(InputError, match="cannot find the model 'absent'"):
         Imports(fleet({"model": "absent"}))
+
+
+def test_robots_that_can_scan_need_to_in_a_users_world(package):
+    (package / "models/cart/new.sdf").write_text(MODEL)
+    (package / "models/gate/model.sdf").write_text(MODEL.replace(LIDAR, ""))
+    (world := package / "worlds/hall.sdf").write_text("<sdf><world/></sdf>")
+    burgers = {"base": "turtlebot3_burger"}
+    robots = [{"model": "cart"}, {}, {"model": "gate"}, {"scanner": {"noise": 0}}]
+    imports = Imports(fleet(*robots, defaults=burgers), str(world))
+    assert imports.missing_scanners() == {"robots.0.scanner": {}, "robots.1.scanner": {}}
+    assert any(text.startswith("r1, r2, r3 cannot see what stands") for text in imports.caveats())
+    assert Imports(fleet({}, {}, defaults=burgers)).missing_scanners() == {}

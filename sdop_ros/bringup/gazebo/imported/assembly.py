@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from sdop_ros.bringup.gazebo import sdf
 from sdop_ros.bringup.gazebo.imported import resources, systems
 from sdop_ros.bringup.gazebo.imported import world as worlds
-from sdop_ros.bringup.gazebo.imported.model import copy_model, links_without_inertia
+from sdop_ros.bringup.gazebo.imported.model import can_scan, copy_model, links_without_inertia
 from sdop_ros.bringup.gazebo.releases import Release
 from sdop_ros.bringup.gazebo.robots import model_name
 from sdop_ros.bringup.gazebo.world import WORLD
@@ -40,6 +41,14 @@ class Imports:
 
     def __bool__(self) -> bool:
         return bool(self.world or self.models)
+
+    def missing_scanners(self) -> dict[str, Any]:
+        """Changes to the scenario, which cannot know that the user's world has solids in it."""
+        return {
+            f"robots.{self._scenario.names.index(name)}.scanner": {}
+            for name in self._blind_robots()
+            if name not in self.models or can_scan(self.models[name])
+        }
 
     def assemble(
         self, files: dict[str, str], folder: Path, release: Release, odometry: str, speed: float
@@ -86,11 +95,20 @@ class Imports:
                     "1 kg and 1 kg m², so a small robot skids in fast turns and its wheel odometry "
                     "goes wrong. Give them small ones, or lower the base's `max_turn_rate`."
                 )
+        if blind := self._blind_robots():
+            yield (
+                f"{', '.join(blind)} cannot see what stands in {self.world}, and may drive into "
+                "it. Each needs `scanner: {}` in the scenario, and a gpu_lidar in any `model`."
+            )
         if 0 < len(self.models) < len(self._scenario.robots):
             yield (
                 "Generated robots scan at heights of their own, and may not see those that have a "
                 "`model`, or be seen by them."
             )
+
+    def _blind_robots(self) -> list[str]:
+        robots = self._scenario.robots if self.world else ()
+        return [robot.name for robot in robots if robot.scanner is None]
 
     def _fleet_of(self, generated: Element) -> list[Element]:
         """The robots and their patches of floor. Whatever is solid, the user's world has."""

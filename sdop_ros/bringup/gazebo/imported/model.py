@@ -54,6 +54,10 @@ def links_without_inertia(root: Element) -> list[str]:
     return [link.get("name", "") for link in root.iter("link") if link.find("inertial") is None]
 
 
+def can_scan(file: Path) -> bool:
+    return len(_lidars(resources.read(file, "model")[1])) == 1
+
+
 def _drive(robot: Robot, model: Element, file: Path) -> Element:
     wanted, plugins = _DRIVES[robot.config.base.type], model.findall("plugin")
     drives = [plugin for plugin in plugins if systems.name_of(plugin) in wanted]
@@ -67,12 +71,14 @@ def _drive(robot: Robot, model: Element, file: Path) -> Element:
     )
 
 
-def _lidar(robot: Robot, model: Element, file: Path) -> Element:
+def _lidars(model: Element) -> list[Element]:
+    """Those that could be the robot's scanner."""
     lidars = [sensor for sensor in model.iter("sensor") if sensor.get("type") in _LIDARS]
-    if len(lidars) > 1:
-        named = [each for each in lidars if each.findtext("topic", "").strip().endswith(SCAN)]
-        lidars = named or lidars
-    if len(lidars) != 1:
+    return [each for each in lidars if each.findtext("topic", "").strip().endswith(SCAN)] or lidars
+
+
+def _lidar(robot: Robot, model: Element, file: Path) -> Element:
+    if len(lidars := _lidars(model)) != 1:
         raise InputError(
             f"{robot.name} has a scanner, so {file} must hold one gpu_lidar, or one whose topic "
             f"ends in `{SCAN}`, and it holds {len(lidars)}"
