@@ -14,6 +14,8 @@ from sdop_ros.bringup.gazebo.releases import HARMONIC, RELEASES, installed_relea
 from sdop_ros.bringup.gazebo.world import RENDER_ENGINES, WORLD
 from sdop_ros.bringup.simulated_scenario import agent_scenario, file_of
 from sdop_ros.cli import _common as common
+from sdop_ros.scenario import load_scenario
+from sdop_ros.scenario.changes import parse_changes
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -41,10 +43,14 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     scenario, folder = common.scenario_of(arguments), arguments.out
+    if scanners := Imports(scenario, arguments.world).missing_scanners():
+        changes = {**parse_changes(arguments.settings), **scanners}
+        scenario = load_scenario(arguments.scenario, changes)
+    is_changed = bool(arguments.settings or scanners)
     release = RELEASES.get(arguments.gazebo) or installed_release() or HARMONIC
     choice = arguments.odometry
     interfaces = odometry.interfaces(scenario, choice)
-    path = file_of(arguments.scenario, scenario, is_changed=bool(arguments.settings))
+    path = file_of(arguments.scenario, scenario, is_changed=is_changed)
     agents = agent_scenario(path, scenario, interfaces)
     imports = Imports(scenario, arguments.world)
     export(
@@ -54,7 +60,7 @@ def run(arguments: Namespace) -> int:
         render_engine=arguments.render_engine,
         overwrite=arguments.overwrite,
         odometry=choice,
-        agents=agents or (scenario.source if arguments.settings else None),
+        agents=agents or (scenario.source if is_changed else None),
         imports=imports,
     )
     common.warn([*scenario.warnings, *caveats(scenario, release, choice), *imports.caveats()])
@@ -67,6 +73,6 @@ def run(arguments: Namespace) -> int:
             "This world gives wheel odometry, which reads zero at each robot's start. Start the "
             f"nodes with scenario:={folder / AGENTS}, and without their parameter `simulated`."
         )
-    elif arguments.settings:
+    elif is_changed:
         print(f"To give the nodes the same changes, start them with scenario:={folder / AGENTS}")
     return 0

@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from sdop_ros.cli import main
+from sdop_ros.scenario import load_scenario
 
 
 def export(folder, *options, scenario="turtlebots"):
@@ -67,3 +68,18 @@ def test_a_folder_that_cannot_be_made_is_named(out, tmp_path, capsys):
     (tmp_path / "file").touch()
     assert export(tmp_path / out) == 2
     assert f"cannot write {tmp_path / out}" in capsys.readouterr().err
+
+
+def test_robots_get_scanners_in_a_users_world_and_the_nodes_are_told(tmp_path, capsys):
+    (world := tmp_path / "hall.sdf").write_text('<sdf version="1.9"><world name="hall"/></sdf>')
+    (path := tmp_path / "fleet.yaml").write_text(
+        "robots: [{name: r1, start: [0, 0], base: turtlebot3_burger,"
+        " region: {type: point, center: [1, 0]}}]"
+    )
+    out = tmp_path / "out"
+    assert export(out, "--world", str(world), "--set", "seed=7", scenario=str(path)) == 0
+    assert "gpu_lidar" in (out / "world.sdf").read_text()
+    agents = load_scenario(out / "agents.yaml")
+    assert agents.robots[0].scanner is not None
+    assert agents.seed == 7
+    assert "agents.yaml" in capsys.readouterr().out
