@@ -159,3 +159,30 @@ def test_the_angle_uncertainty_is_larger_from_a_side_that_was_never_seen():
     error = abs(np.angle(complex(*found) / complex(*exact)))
     assert 2 * rig.sensor.angle_uncertainty(HERE.position) < error
     assert error < 2 * rig.sensor.angle_uncertainty(aside)
+
+
+def look_past_a_robot(rig, solids, aside, error):
+    """For 10 s, with the turret of a parked neighbour in front of the object."""
+    neighbour, error = HERE.position + vector([0.31, aside]), vector([0.0, error])
+    for _ in range(50):
+        rig.time += 0.2
+        scan = rig.scanner.scan(rig.time, HERE, [*solids, Ball(neighbour, 0.035)])
+        sweep = placed(scan, Pose(HERE.position + error, HERE.yaw), front_end=rig.front_end)
+        rig.sensor.observe(sweep.without(sweep.ranges < 0.4), [Ball(neighbour + error, 0.1)])
+
+
+@pytest.mark.parametrize("shape", [Ball([0, 0], 0.2), Box([0, 0], [0.35, 0.3], 0.5)])
+@pytest.mark.parametrize("aside", [0.0, 0.01])
+@pytest.mark.parametrize("error", [-0.06, 0.03, 0.06])
+def test_the_edges_that_show_round_a_parked_robot_do_not_replace_the_object(shape, aside, error):
+    rig = Rig(AREA)
+    rig.look(6, HERE, [shape])
+    look_past_a_robot(rig, [shape], aside, error)
+    assert miss(rig, shape, HERE.position) < 0.02
+
+
+def test_an_object_that_is_moved_is_followed_although_a_robot_hides_part_of_it():
+    rig = Rig(AREA)
+    rig.look(6, HERE, [ROUND])
+    look_past_a_robot(rig, [moved := Ball([0.3, -0.1], 0.3)], 0.05, 0.0)
+    assert miss(rig, moved, HERE.position) < 0.05

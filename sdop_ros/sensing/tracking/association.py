@@ -40,6 +40,8 @@ class Association(NamedTuple):
     unobstructed: bool
     overgrown: float
     """The share of the surface points that should show, but that the object's own segments hide."""
+    occluded: float
+    """The share of those facing the scanner that a robot, or something outside the area, hides."""
 
 
 def associate(
@@ -55,8 +57,9 @@ def associate(
     allowed = SLACK + SIGMAS * np.sqrt(scan.spread[beams] ** 2 + surface.variances)
     gaps = scan.depths[beams] - distances
     there = in_view & (np.abs(gaps) <= allowed)
-    due = in_view & (dots(offsets, surface.directions) > _SAME_SIDE * distances)
-    due &= dots(offsets, model.misfit.normals) < -FACING * distances
+    facing = dots(offsets, surface.directions) > _SAME_SIDE * distances
+    facing &= dots(offsets, model.misfit.normals) < -FACING * distances
+    due = in_view & facing
 
     candidates = [segment for segment in segments if segment.score or segment.kind is not Kind.WALL]
     own = _holding_surface(scan, candidates, beams[there])
@@ -82,6 +85,7 @@ def associate(
     gone = np.count_nonzero((due & passed) | silent)
     moved = bool(gone > max(1.0, _GONE_SHARE * np.count_nonzero(due)))
 
+    occluded = (facing & ~in_view) | (hidden & ~(on_own | on_others)[beams])
     familiar = beam_mask(scan, [beams[due & there]])
     overgrown = np.count_nonzero(hidden & on_own[beams])
     if overgrown > 1:
@@ -100,6 +104,7 @@ def associate(
         moved=moved,
         unobstructed=unobstructed,
         overgrown=int(overgrown) / max(int(due.sum()), 1),
+        occluded=int(occluded.sum()) / max(int(facing.sum()), 1),
     )
 
 

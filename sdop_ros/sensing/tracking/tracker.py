@@ -45,7 +45,7 @@ _PATIENCE = 30.0  # s
 _BLEND = 0.1
 # A segment with this many times the score shows that the first choice was wrong.
 _MUCH_BETTER = 2.5
-# Shares of the object that lie behind its own surface.
+# Shares of the object that are hidden.
 _PARTLY, _MOSTLY = 0.3, 0.6
 # Noise can merge a thing with a wall for a long time, but seldom cuts a thing out of a wall.
 _VOTES = (-4, 40)
@@ -152,6 +152,8 @@ class Tracker:
         """Associate, after a shift if that explains the scan. Also say if the shift is real."""
         model = self._boundary.model
         found = associate(model, self._width, scan, segments)
+        if self._shows_only_its_edges(found, segments):
+            return found._replace(own=[], in_front=[], moved=False), np.zeros(2), False
         unshifted = found, np.zeros(2), False
         # What shifts at once before a robot that has not moved is a passer-by.
         if self.model is None and norm(scan.origin - self._first_origin) < SLACK:
@@ -171,6 +173,13 @@ class Tracker:
         if not after.own or after.moved or after.overgrown > _PARTLY:
             return unshifted
         return after, shift.vector, real
+
+    def _shows_only_its_edges(self, found: Association, segments: Sequence[Segment]) -> bool:
+        """Whether a thing counts as hidden. Any error of pose would make its edges seem gone."""
+        is_hidden = found.occluded > (_PARTLY if found.own else _MOSTLY)
+        if not (is_hidden and self._settled and self.kind is Kind.THING):
+            return False
+        return all(_ALIKE * segment.width < self._width for segment in segments if segment.score)
 
     def _is_merged(self, own: Sequence[Segment]) -> bool:
         """Whether noise or a neighbour hides where a thing ends."""
