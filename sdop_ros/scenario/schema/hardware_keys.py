@@ -43,7 +43,7 @@ BASE = either(
             ),
             "scanner_upside_down": flag(
                 "Whether the scanner's beams go clockwise, seen from above. If this or `mount` is "
-                "given, neither is taken from tf."
+                "given, neither is taken from tf. The built-in simulator mounts it as is stated."
             ),
         },
     ),
