@@ -82,6 +82,17 @@ def test_a_costmap_loses_a_door_that_opens_but_no_wall_to_a_grazing_beam():
     assert (len(costmap.points), costmap.openings) == (30, 1)
 
 
+def test_a_costmap_gains_a_wall_but_not_the_trail_of_a_passer_by():
+    wall, costmap = (
+        np.column_stack([np.linspace(0, 2, 21), np.zeros(21)]),
+        Costmap(np.empty((0, 2))),
+    )
+    for now in np.arange(0, 4, 0.5):
+        legs = vector([[0.5 * now, 1.0], [0.5 * now + 0.2, 1.15]])
+        costmap.mark(now, np.vstack([wall, legs]))
+    assert costmap.points == pytest.approx(wall)
+
+
 def test_the_benchmark_can_fail_a_fleet():
     building = Building(rooms(6, 5, (2.95, 0.9, 3.05, 5)), 0.1, 0.05)
     beside = vector([[2.7, 3], [2.7, 3.3]])

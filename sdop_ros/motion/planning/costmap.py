@@ -5,6 +5,7 @@ or a fleet would set out again to look for a door that it has ruled out.
 All is in the fleet's frame.
 """
 
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -21,6 +22,8 @@ _AROUND = _SAME_WALL * np.array([[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0], [0.0, -1.0
 # Of the sight. Further off, a small error of heading would let beams pass a whole wall.
 _CLEARING_SHARE = 0.6
 _MOST_MARKS = 20_000
+# A point is marked once it has been seen twice, this far apart. A passer-by would leave a wall.
+_AGAIN_AFTER, _AGAIN_WITHIN = 0.9, 6.0  # s
 
 
 class Costmap:
@@ -34,6 +37,7 @@ class Costmap:
         self.sight = 0.0
         """How far the last scan was believed."""
         self._most = len(mapped) + _MOST_MARKS
+        self._unconfirmed: deque[tuple[float, Array]] = deque()
 
     def within(self, center: Array, radius: float) -> Array:
         return self.points[self._is_within(center, radius)]
@@ -58,18 +62,28 @@ class Costmap:
         self.openings += bool(gone.any())
         self.changes += bool(gone.any())
 
-    def mark(self, points: Array, errors: Array | float = _SAME_WALL) -> None:
-        """Add the points that are further than their `errors` from all that is known."""
+    def mark(self, now: float, points: Array, errors: Array | float = _SAME_WALL) -> None:
+        """Add the points that stay, and are further than their `errors` from all that is known."""
         if not len(points):
             return
         middle = points.mean(axis=0)
         reach = np.hypot(*(points - middle).T).max() + 2.0 * _SAME_WALL
         gaps = Obstacles.of(self.within(middle, reach)).distance(points, 2.0 * _SAME_WALL)
-        new = points[gaps >= np.clip(errors, _SPACING, _SAME_WALL)]
-        if len(new):
-            kept = new[one_per_cell(new, _SPACING)]
+        new = np.flatnonzero(gaps >= np.clip(errors, _SPACING, _SAME_WALL))
+        if len(new) and len(new := new[self._has_stayed(now, points[new])]):
+            kept = points[new][one_per_cell(points[new], _SPACING)]
             self.points = np.concatenate([self.points, kept])[-self._most :]
-            self.changes += bool(gaps.max() >= 2.0 * _SAME_WALL)
+            self.changes += bool(gaps[new].max() >= 2.0 * _SAME_WALL)
+
+    def _has_stayed(self, now: float, points: Array) -> Mask:
+        """Note the points, and say which of them were noted before."""
+        seen = self._unconfirmed
+        seen.append((now, points))
+        while now - seen[0][0] > _AGAIN_WITHIN:
+            seen.popleft()
+        earlier = np.concatenate([points[:0], *(at for t, at in seen if now - t > _AGAIN_AFTER)])
+        stayed: Mask = Obstacles.of(earlier).distance(points, _SAME_WALL) < _SAME_WALL
+        return stayed
 
     def _is_within(self, center: Array, radius: float) -> Mask:
         offsets = self.points - center

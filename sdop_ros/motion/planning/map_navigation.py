@@ -64,7 +64,7 @@ class MapNavigation:
         self._costmap.clear(
             origin, scan.sight, returns, lambda at: scan.sees_past(back.transform(at))
         )
-        self._costmap.mark(returns, scan.scatter(np.hypot(*(returns - origin).T)) / 2.0)
+        self._costmap.mark(now, returns, scan.scatter(np.hypot(*(returns - origin).T)) / 2.0)
         self._meeting.visit(origin[None])
 
     def meeting_place(
@@ -124,7 +124,7 @@ class MapNavigation:
         robots = frame.transform(np.array([member.position for member in members.values()]))
         if self._planner is None and not parked:
             told = [member.landmarks for other, member in members.items() if other != rank]
-            costmap.mark(frame.transform(np.concatenate([robots[:0], *told])))
+            costmap.mark(now, frame.transform(np.concatenate([robots[:0], *told])))
             last, self._position = self._position, members[rank].position
             driven = 0.0 if last is None else min(norm(self._position - last), self._longest_step)
             self._meeting.visit(robots)
