@@ -5,6 +5,8 @@ from scipy.spatial.distance import pdist
 from benchmarks.parking import paper_world, park
 from benchmarks.worlds.scanned_objects import world
 from sdop_ros.motion import Place, body_driver
+from sdop_ros.motion.parking.parking_area import ParkingArea
+from sdop_ros.motion.planning.occupancy_grid import Obstacles
 from sdop_ros.radio import Radio
 from sdop_ros.scenario import load_scenario
 from sdop_ros.sim import World, run_fleet
@@ -176,3 +178,13 @@ def test_bundled_turtlebots_park_within_a_minute(name):
     assert result.time_to_converge < 60
     assert result.min_clearance > 0.04
     assert {robot.place for robot in result.robots.values()} == {"parked"}
+
+
+@pytest.mark.parametrize(
+    ("gap", "new", "old"), [(0.3, True, True), (0.46, True, False), (0.55, False, False)]
+)
+def test_table_legs_that_a_robot_just_fits_between_do_not_evict_a_parked_fleet(gap, new, old):
+    legs = np.column_stack([np.zeros(5), gap * np.arange(-2, 3)])
+    slots = np.array([[-0.4, 0.0], [0.4, 0.0]])
+    area = ParkingArea(np.zeros(2), 2.0, Obstacles.of(legs), 0.225, slots)
+    assert (area.divides_new(slots), area.divides_old(slots)) == (new, old)

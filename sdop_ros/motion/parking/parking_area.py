@@ -86,13 +86,19 @@ class ParkingArea:
         return self._grid is not None and divides(self._barriers, slots, _NEW_SIGHT)
 
     def divides_old(self, slots: Array) -> bool:
-        return self._grid is not None and divides(self._barriers, slots, _OLD_SIGHT)
+        """Table legs that a robot just fits between must not become a wall through noise."""
+        return self._grid is not None and divides(
+            self._barriers_for(self._inflation - MARGIN), slots, _OLD_SIGHT
+        )
 
     @cached_property
     def _barriers(self) -> Array:
+        return self._barriers_for(self._inflation + MARGIN)
+
+    def _barriers_for(self, inflation: float) -> Array:
         offsets = self._obstacles.points - self._center
         inside = np.abs(offsets).max(axis=1) < self._extent + self._inflation
-        return barriers(offsets[inside], self._inflation + MARGIN)
+        return barriers(offsets[inside], inflation)
 
     def _on_this_side(self, grid: OccupancyGrid, middle: Indices) -> Mask:
         """The open cells that no wall divides from the point, or all if the point is in a wall."""
