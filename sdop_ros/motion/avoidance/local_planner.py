@@ -78,7 +78,11 @@ class LocalPlanner:
         """`points`, and every robot whose rank is not among the `moving`."""
         states = self.others.states(now)
         rows = [row for row, rank in enumerate(states.ranks) if rank not in moving]
-        return Obstacles(points, states.positions[rows], states.radii[rows] + states.margins[rows])
+        # Braking allows for how far a silent robot may have coasted, so a route must as well.
+        silent = np.array([self.others.is_silent(now, rank) for rank in states.ranks], dtype=bool)
+        coasted = states.velocities[rows] * (states.ages * silent)[rows, None] / 2.0
+        radii = states.radii[rows] + states.margins[rows] + np.linalg.norm(coasted, axis=1)
+        return Obstacles(points, states.positions[rows] + coasted, radii)
 
     def course(self, now: float, position: Array, waypoint: Array) -> Course | None:
         """The way toward `waypoint` past whatever is near, or None to wait for it to be free."""
