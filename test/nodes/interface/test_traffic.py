@@ -1,12 +1,14 @@
 """What an agent sends to whom, and what other programs still find on the plain topics."""
 
 import json
+import multiprocessing
 import os
 import shutil
 import signal
 import socket
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, closing
 
 import numpy as np
@@ -91,13 +93,25 @@ def test_agents_leave_the_plain_topics_to_a_program_that_plays_a_robot(lab):
         rig.run_until(lambda before=before: int(lab.value("dropped messages")) > before + 25)
 
 
-@pytest.mark.long
-def test_a_played_robot_is_heard_through_a_discovery_server_too(tmp_path, monkeypatch):
+def hear_a_played_robot(folder):
     from geometry_msgs.msg import PoseStamped
 
     from support.ros.lab import Lab
     from support.ros.plant import Plant, Rig
 
+    with isolation.private_domain() as domain, closing(Lab(folder, domain)) as lab:
+        rig = Rig(lab, {"graph": links(["r2", "r1"], ["r3", "r1"]), "robots": THREE}, drives=False)
+        rig.neighbour("r2", THREE[1]["start"])
+        r3_plain = lab.node.create_publisher(PoseStamped, "/r3/sdop/pose", 1)
+        rig.run_until(r3_plain.get_subscription_count)
+        rig.senses["r3"] = Plant(lab.node, "r3", THREE[2]["start"]).publish_pose
+        lab.start("sdop_agent", robot="r3", use_sim_time=True)
+        rig.run_until(lambda: not r3_plain.get_subscription_count())
+        rig.run_until(lambda: lab.value("neighbours heard") == "r2 r3")
+
+
+@pytest.mark.long
+def test_a_played_robot_is_heard_through_a_discovery_server_too(tmp_path, monkeypatch):
     program = shutil.which("fast-discovery-server", path=f"{sys.prefix}/bin:{os.environ['PATH']}")
     if program is None:
         pytest.skip("needs Fast DDS's discovery server")
@@ -112,14 +126,6 @@ def test_a_played_robot_is_heard_through_a_discovery_server_too(tmp_path, monkey
         command = [program, "-i", "0", "-l", "127.0.0.1", "-p", port]
         server = stack.enter_context(subprocess.Popen(command, start_new_session=True))
         stack.callback(os.killpg, server.pid, signal.SIGTERM)
-        lab = stack.enter_context(
-            closing(Lab(tmp_path, stack.enter_context(isolation.private_domain())))
-        )
-        rig = Rig(lab, {"graph": links(["r2", "r1"], ["r3", "r1"]), "robots": THREE}, drives=False)
-        rig.neighbour("r2", THREE[1]["start"])
-        r3_plain = lab.node.create_publisher(PoseStamped, "/r3/sdop/pose", 1)
-        rig.run_until(r3_plain.get_subscription_count)
-        rig.senses["r3"] = Plant(lab.node, "r3", THREE[2]["start"]).publish_pose
-        lab.start("sdop_agent", robot="r3", use_sim_time=True)
-        rig.run_until(lambda: not r3_plain.get_subscription_count())
-        rig.run_until(lambda: lab.value("neighbours heard") == "r2 r3")
+        # Fast DDS keeps a discovery server for the life of a process, and later tests have none.
+        pool = stack.enter_context(ProcessPoolExecutor(1, multiprocessing.get_context("spawn")))
+        pool.submit(hear_a_played_robot, tmp_path).result()
