@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from sdop_ros.geometry import Array, Ball, norm
+from sdop_ros.geometry.vectors import Mask
 from sdop_ros.laser.cleaning import CleanScan
 from sdop_ros.motion.avoidance.braking import share_of_gap, stopping_distance
 from sdop_ros.motion.avoidance.local_steering import MARGIN, beside, swerve
@@ -52,7 +53,7 @@ class LocalPlanner:
         self._scanned_at.append(now)
         self._scan_period = min((b - a for a, b in pairwise(self._scanned_at)), default=0.0)
         states = self.others.states(now)
-        silent = np.array([self.others.is_silent(now, rank) for rank in states.ranks], dtype=bool)
+        silent = self._are_silent(now, states)
         centers, radii = self.discs(states)
         maybe, maybe_radii = self._suspect_discs()
         bodies = np.concatenate([centers[~silent], maybe]), np.append(radii[~silent], maybe_radii)
@@ -79,7 +80,7 @@ class LocalPlanner:
         states = self.others.states(now)
         rows = [row for row, rank in enumerate(states.ranks) if rank not in moving]
         # Braking allows for how far a silent robot may have coasted, so a route must as well.
-        silent = np.array([self.others.is_silent(now, rank) for rank in states.ranks], dtype=bool)
+        silent = self._are_silent(now, states)
         coasted = states.velocities[rows] * (states.ages * silent)[rows, None] / 2.0
         radii = states.radii[rows] + states.margins[rows] + np.linalg.norm(coasted, axis=1)
         return Obstacles(points, states.positions[rows] + coasted, radii)
@@ -119,6 +120,9 @@ class LocalPlanner:
         gaps[:robots] = share_of_gap(gaps[:robots], closing, states.ages, self._reaction)
         matters = gaps < self._stopping_distance
         return Course(direction, min(length, self._sight), bearings[matters], gaps[matters])
+
+    def _are_silent(self, now: float, states: RobotStates) -> Mask:
+        return np.array([self.others.is_silent(now, rank) for rank in states.ranks], dtype=bool)
 
     def _look_for(self, rank: int, scan: CleanScan, center: Array, radius: float) -> None:
         """Forget a silent robot once several scans in a row show nothing at all where it was."""

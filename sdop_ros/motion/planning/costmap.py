@@ -70,10 +70,13 @@ class Costmap:
         reach = np.hypot(*(points - middle).T).max() + 2.0 * _SAME_WALL
         gaps = Obstacles.of(self.within(middle, reach)).distance(points, 2.0 * _SAME_WALL)
         new = np.flatnonzero(gaps >= np.clip(errors, _SPACING, _SAME_WALL))
-        if len(new) and len(new := new[self._has_stayed(now, points[new])]):
-            kept = points[new][one_per_cell(points[new], _SPACING)]
+        if not len(new):
+            return
+        stayed = new[self._has_stayed(now, points[new])]
+        if len(stayed):
+            kept = points[stayed[one_per_cell(points[stayed], _SPACING)]]
             self.points = np.concatenate([self.points, kept])[-self._most :]
-            self.changes += bool(gaps[new].max() >= 2.0 * _SAME_WALL)
+            self.changes += bool(gaps[stayed].max() >= 2.0 * _SAME_WALL)
 
     def _has_stayed(self, now: float, points: Array) -> Mask:
         """Note the points, and say which of them were noted before."""
